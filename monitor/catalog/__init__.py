@@ -1,0 +1,1 @@
+"""Part number -> Bearing: ratings, limits and geometry, each with its source."""

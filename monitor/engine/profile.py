@@ -1,0 +1,32 @@
+"""What the plant file says about one unit, with the catalogue and the defaults worked in."""
+
+from dataclasses import dataclass
+
+from monitor.catalog.bearing import Bearing
+from monitor.engine.settings import AlertSettings
+
+
+@dataclass(frozen=True)
+class Profile:
+    id: str
+    bearing: Bearing
+    alerts: AlertSettings
+    machine: str = ""
+    area: str = ""
+    rpm: float | None = None
+    hours_per_day: float = 24.0
+    environment: str = "normal"
+    installed_ns: int | None = None
+    last_greased_ns: int | None = None
+    ambient_sensor: str = ""
+    ambient_sensor_declared: bool = False
+    """False where the sensor is only the one that would bear the area's name."""
+    ambient_c: float | None = None
+    is_ambient_sensor: bool = False
+    expected: bool = True
+    """Whether it is missed if it never reports at all."""
+
+    @property
+    def label(self) -> str:
+        kind = "ambient sensor" if self.is_ambient_sensor else self.bearing.designation
+        return f"{self.id} ({kind})" if kind else self.id

@@ -1,0 +1,46 @@
+"""The measured speed is above the bearing's limit, in either direction."""
+
+from monitor.engine.latch import Check, Threshold
+from monitor.engine.rules.base import Cover, Rule, Words, figure
+from monitor.engine.unit import Unit
+from monitor.readings import Reading
+
+
+class Overspeed(Rule):
+    name = "overspeed"
+    all_clear = "is back within its speed limit."
+
+    def __init__(self, unit: Unit) -> None:
+        self._settings = unit.profile.alerts.overspeed
+        limit = unit.profile.bearing.speed_limit_rpm
+        super().__init__(
+            unit, self._settings, [Threshold("speed_limit_rpm", "warning", *limit)] if limit else []
+        )
+
+    def on_reading(self, reading: Reading, values: dict[str, float]) -> list[Check]:
+        if "speed_rpm" not in values:
+            return []
+        share = self._settings.hysteresis_pct / 100
+        return [
+            Check.above(each, reading.channel, abs(values["speed_rpm"]), share * each.limit)
+            for each in self.thresholds
+        ]
+
+    def words(self, check: Check) -> Words:
+        limit = check.threshold.limit
+        return Words(
+            f"turns at {figure(check.value, limit)} rpm; the limit is {limit:g} rpm. "
+            "Seals and grease overheat at this speed.",
+            "Slow the drive down, or fit a bearing that is rated for the speed.",
+        )
+
+    def cover(self) -> list[Cover]:
+        if not self.thresholds:
+            return [Cover("off", "no speed limit is known; give bearing.speed_limit_rpm")]
+        limit, source, rpm = self.thresholds[0].limit, self.thresholds[0].source, self.unit.profile.rpm
+        lines = [Cover("on", f"warning above a measured {limit:g} rpm ({source})")]
+        if rpm is not None and rpm > limit:
+            lines.append(
+                Cover("warning", f"rpm {rpm:g} is above this limit; check the value or the part number")
+            )
+        return lines

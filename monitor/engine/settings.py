@@ -1,0 +1,94 @@
+"""The shape of the alert settings. Their defaults and meanings are in rules/alerts.yaml."""
+
+from typing import Annotated
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+from monitor import rules_data
+
+Count = Annotated[int, Field(ge=1)]
+Positive = Annotated[float, Field(gt=0)]
+NonNegative = Annotated[float, Field(ge=0)]
+Percent = Annotated[float, Field(ge=0, lt=100)]
+
+
+class _Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class Delays(_Strict):
+    readings: Count
+    on_delay_s: NonNegative
+    clear_readings: Count
+    off_delay_s: NonNegative
+
+
+class OverheatingSettings(Delays):
+    enabled: bool
+    hysteresis_k: NonNegative
+    warning_c: float | None
+    max_rise_k: Positive
+    watch_rise: bool | None
+    ambient_max_age_s: Positive
+
+
+class TooColdSettings(Delays):
+    enabled: bool
+    hysteresis_k: NonNegative
+
+
+class OverspeedSettings(Delays):
+    enabled: bool
+    hysteresis_pct: Percent
+
+
+class HighVibrationSettings(Delays):
+    enabled: bool
+    hysteresis_pct: Percent
+    machine_class: str
+    warning_mm_s: Positive | None
+    critical_mm_s: Positive | None
+
+    @field_validator("machine_class")
+    @classmethod
+    def _listed(cls, name: str) -> str:
+        classes = rules_data.table_by_first_column("machine_classes.csv")
+        if name not in classes:
+            raise ValueError(f"is not a machine class. Choose from {', '.join(classes)}")
+        return name
+
+    def zone_limits_mm_s(self) -> tuple[float, float]:
+        """Where the warning and the critical alert begin."""
+        row = rules_data.table_by_first_column("machine_classes.csv")[self.machine_class]
+        return self.warning_mm_s or float(row["zone_bc_mm_s"]), self.critical_mm_s or float(
+            row["zone_cd_mm_s"]
+        )
+
+
+class AbnormalNoiseSettings(Delays):
+    enabled: bool
+    min_impact_share: Annotated[float, Field(ge=0, le=1)]
+
+
+class RelubricationSettings(_Strict):
+    enabled: bool
+    on_delay_s: NonNegative
+    hysteresis_pct: Percent
+
+
+class SensorSilentSettings(_Strict):
+    enabled: bool
+    after_s: Positive | None
+    missed_reports: Annotated[float, Field(gt=1)]
+    at_least_s: Positive
+    first_wait_s: Positive
+
+
+class AlertSettings(_Strict):
+    overheating: OverheatingSettings
+    too_cold: TooColdSettings
+    overspeed: OverspeedSettings
+    high_vibration: HighVibrationSettings
+    abnormal_noise: AbnormalNoiseSettings
+    relubrication_due: RelubricationSettings
+    sensor_silent: SensorSilentSettings

@@ -1,0 +1,33 @@
+"""Errors that are somebody else's to fix, kept apart by whose they are."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(Exception):
+    """A file, setting or argument is wrong. The text names the place, the value and the way out."""
+
+
+class PayloadError(Exception):
+    """A sensor's message is unusable. It is counted under `reason`, and the service carries on."""
+
+    def __init__(self, reason: str, detail: str) -> None:
+        super().__init__(detail)
+        self.reason = reason
+
+
+def quote(value: object, max_chars: int = 60) -> str:
+    """A user's value as it may stand in a one-line message."""
+    text = repr(value)
+    return text if len(text) <= max_chars else text[: max_chars - 3] + "..."
+
+
+def did_you_mean(text: str, choices: Iterable[str], count: int = 1) -> str:
+    """A sentence naming the nearest choices, or "" if none is near.
+
+    >>> did_you_mean("berring", ["bearing", "rpm"])
+    ' Did you mean bearing?'
+    """
+    by_folded = {choice.casefold(): choice for choice in choices}
+    matches = difflib.get_close_matches(text.casefold(), by_folded, n=count)
+    return f" Did you mean {' or '.join(by_folded[match] for match in matches)}?" if matches else ""

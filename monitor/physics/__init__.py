@@ -1,0 +1,1 @@
+"""Plain formulas, each with its source and range of validity."""

@@ -1,0 +1,107 @@
+"""Mistakes in the plant file, each worded with its place, its value and the way out."""
+
+import os
+import re
+from collections.abc import Mapping
+from typing import Any, NamedTuple, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from monitor.errors import InputError, did_you_mean, quote
+from monitor.plant.settings import ENV_PREFIX
+from monitor.plant.yaml_file import Place
+
+_MAX_SHOWN = 20
+_SECRET_KEYS = {"password", "token"}
+_LOGIN_IN_URL = re.compile(r"(^|//)[^/]*:.*@")
+_NUMBER = "is not a number. Write digits with a decimal point, and no unit or thousands mark"
+_SECTION = "is not a section. Put indented `key: value` lines under it"
+_LIST = "is not a list. Start each entry on its own line with '- '"
+_PAIR = "is not a pair. Write [due, overdue]"
+_WORDING = {
+    "float_parsing": _NUMBER,
+    "float_type": _NUMBER,
+    "finite_number": _NUMBER,
+    "int_parsing": "is not a whole number. Write digits only",
+    "bool_parsing": "is neither true nor false. Write one of these",
+    "string_type": "is not text. Put it in quotes",
+    "model_type": _SECTION,
+    "dict_type": _SECTION,
+    "list_type": _LIST,
+    "tuple_type": _PAIR,
+    "too_short": "is empty. List at least one entry",
+}
+
+
+class Mistake(NamedTuple):
+    place: Place
+    text: str
+
+
+class MistakesError(Exception):
+    def __init__(self, *mistakes: Mistake) -> None:
+        super().__init__(mistakes)
+        self.mistakes = mistakes
+
+
+def from_validation(error: ValidationError, model: type[BaseModel], under: Place = ()) -> MistakesError:
+    return MistakesError(*(Mistake((*under, *each["loc"]), _text(each, model)) for each in error.errors()))
+
+
+def _text(error: ErrorDetails, model: type[BaseModel]) -> str:
+    key = error["loc"][-1] if error["loc"] else ""
+    if error["type"] == "missing":
+        return "is missing. Add it."
+    if error["type"] == "extra_forbidden":
+        keys = _keys_at(model, error["loc"][:-1])
+        hint = did_you_mean(str(key), keys) or f" Remove it; the keys here are {', '.join(keys)}."
+        return f"is not a setting.{hint}"
+    fallback = error["msg"].removeprefix("Value error, ").replace("Input should be", "must be")
+    text = _WORDING.get(error["type"], re.sub(r"^\w+ should", "must", fallback))
+    return f"{'the value' if key in _SECRET_KEYS else _shown(error['input'])} {text}{'' if text.endswith('?') else '.'}"
+
+
+def _shown(value: object) -> str:
+    if value is None:
+        return "an empty value"
+    if isinstance(value, str):
+        return quote(_LOGIN_IN_URL.sub(r"\1***@", value))
+    # A section may hold a password.
+    has_sections = isinstance(value, dict) or (
+        isinstance(value, list) and any(isinstance(v, dict) for v in value)
+    )
+    return "this" if has_sections else quote(value)
+
+
+def _keys_at(model: type[BaseModel], place: Place) -> list[str]:
+    for step in place:
+        if field := model.model_fields.get(str(step)):
+            types = (field.annotation, *get_args(field.annotation))
+            model = next(
+                (each for each in types if isinstance(each, type) and issubclass(each, BaseModel)), model
+            )
+    return sorted(model.model_fields)
+
+
+def report(
+    error: MistakesError, file: str, data: Mapping[str, Any], lines: Mapping[Place, int]
+) -> InputError:
+    texts = [f"{_where(each.place, file, data, lines)}: {each.text}" for each in error.mistakes[:_MAX_SHOWN]]
+    if len(error.mistakes) > _MAX_SHOWN:
+        texts.append(f"{file}: and {len(error.mistakes) - _MAX_SHOWN} more.")
+    return InputError("\n".join(texts))
+
+
+def _where(place: Place, file: str, data: Mapping[str, Any], lines: Mapping[Place, int]) -> str:
+    variable = ENV_PREFIX + "__".join(map(str, place)).upper()
+    if variable in {name.upper() for name in os.environ}:
+        return f"environment variable {variable}"
+    line = next((lines[place[:end]] for end in range(len(place), 0, -1) if place[:end] in lines), None)
+    steps = [str(step) for step in place]
+    if len(place) > 1 and place[0] == "units":
+        units, index = data.get("units"), int(place[1])
+        unit = units[index] if isinstance(units, list) and index < len(units) else None
+        unit_id = unit.get("id") if isinstance(unit, dict) else None
+        steps[:2] = [f"units[{unit_id if isinstance(unit_id, str) and unit_id.isprintable() else index + 1}]"]
+    return f"{file}{f':{line}' if line else ''}: {'.'.join(steps)}"

@@ -1,0 +1,122 @@
+"""Work out each unit's profile from the settings, the catalogue and the defaults."""
+
+from collections.abc import Mapping
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from pydantic import ValidationError
+
+from monitor import rules_data
+from monitor.catalog.bearing import Bearing
+from monitor.engine.profile import Profile
+from monitor.engine.settings import AlertSettings
+from monitor.errors import did_you_mean, quote
+from monitor.plant.bearings import resolve_bearing
+from monitor.plant.mistakes import Mistake, MistakesError, from_validation
+from monitor.plant.settings import PlantSettings, Surroundings, UnitSettings
+from monitor.plant.yaml_file import Place
+from monitor.times import EARLIEST_NS, LATEST_NS, parse_time_ns
+
+
+def resolve_profiles(settings: PlantSettings) -> list[Profile]:
+    """The units in the file's order, then the ambient sensors that are not units themselves."""
+    plant_alerts = _alert_settings(rules_data.document("alerts.yaml"), settings.alerts, ("alerts",))
+    profiles: dict[str, Profile] = {}
+    mistakes = _unused_areas(settings)
+    for index, unit in enumerate(settings.units):
+        if unit.id in profiles:
+            mistakes.append(Mistake(("units", index, "id"), f"{quote(unit.id)} is used twice. Rename one."))
+            continue
+        try:
+            profiles[unit.id] = _profile(unit, ("units", index), settings, plant_alerts)
+        except MistakesError as error:
+            mistakes += error.mistakes
+    if mistakes:
+        raise MistakesError(*mistakes)
+
+    for user in sorted(profiles.values(), key=lambda profile: not profile.ambient_sensor_declared):
+        if user.ambient_sensor and user.ambient_sensor not in profiles:
+            profiles[user.ambient_sensor] = Profile(
+                user.ambient_sensor,
+                Bearing(),
+                plant_alerts,
+                area="" if user.ambient_sensor == settings.ambient_sensor else user.area,
+                is_ambient_sensor=True,
+                expected=user.ambient_sensor_declared,
+            )
+    return list(profiles.values())
+
+
+def _unused_areas(settings: PlantSettings) -> list[Mistake]:
+    used = {unit.area for unit in settings.units}
+    return [
+        Mistake(("areas", name), f"no unit is in this area.{did_you_mean(name, used) or ' Remove it.'}")
+        for name in settings.areas
+        if name not in used
+    ]
+
+
+def _profile(unit: UnitSettings, place: Place, plant: PlantSettings, plant_alerts: AlertSettings) -> Profile:
+    zone = ZoneInfo(plant.timezone)
+    sensor, fixed_c = _ambient(unit, plant.areas.get(unit.area, Surroundings()), plant)
+    alerts = plant_alerts
+    if unit.alerts:
+        alerts = _alert_settings(plant_alerts.model_dump(), unit.alerts, (*place, "alerts"))
+    return Profile(
+        id=unit.id,
+        bearing=resolve_bearing(unit, place),
+        alerts=alerts,
+        machine=unit.machine,
+        area=unit.area,
+        rpm=unit.rpm,
+        hours_per_day=unit.hours_per_day,
+        environment=unit.environment,
+        installed_ns=_date_ns(unit.installed, zone, (*place, "installed")),
+        last_greased_ns=_date_ns(unit.last_greased, zone, (*place, "last_greased")),
+        ambient_sensor=sensor or ("" if unit.ambient_c is not None else unit.area),
+        ambient_sensor_declared=bool(sensor),
+        ambient_c=fixed_c,
+    )
+
+
+def _ambient(*nearest_first: Surroundings) -> tuple[str, float | None]:
+    """The nearest sensor and fixed value. A cold store's fixed value shuts out the sensor in the yard."""
+    sensor = ""
+    for level in nearest_first:
+        sensor = sensor or level.ambient_sensor or ""
+        if level.ambient_c is not None:
+            return sensor, level.ambient_c
+    return sensor, None
+
+
+def _alert_settings(base: Mapping[str, Any], overrides: Mapping[str, Any], place: Place) -> AlertSettings:
+    merged = dict(base)
+    for rule, values in overrides.items():
+        if values is not None:
+            merged[rule] = {**base[rule], **values} if rule in base and isinstance(values, dict) else values
+    try:
+        settings = AlertSettings.model_validate(merged)
+    except ValidationError as error:
+        raise from_validation(error, AlertSettings, place) from None
+    warning_mm_s, critical_mm_s = settings.high_vibration.zone_limits_mm_s()
+    if warning_mm_s >= critical_mm_s:
+        text = f"the warning at {warning_mm_s:g} mm/s is not below the critical {critical_mm_s:g} mm/s."
+        raise MistakesError(
+            Mistake((*place, "high_vibration"), f"{text} Set warning_mm_s and critical_mm_s.")
+        )
+    return settings
+
+
+def _date_ns(text: str | None, zone: ZoneInfo, place: Place) -> int | None:
+    if not text:
+        return None
+    try:
+        time_ns = parse_time_ns(text, zone)
+    except ValueError:
+        time_ns = 0
+    # A bare number such as 20260110 reads as seconds after 1970; an old bearing's date is fine.
+    if not (0 if "-" in text else EARLIEST_NS) < time_ns < LATEST_NS:
+        raise MistakesError(
+            Mistake(place, f"{quote(text)} is not a date. Write year-month-day, as in 2026-01-31.")
+        )
+    return time_ns

@@ -1,0 +1,69 @@
+"""What ingest hands to the rest of the service."""
+
+import numpy as np
+from msgspec import Struct
+from numpy.typing import NDArray
+
+# Each quantity with the range outside which a value is a sensor's error code, not a measurement.
+QUANTITIES: dict[str, tuple[float, float]] = {
+    "temperature_c": (-100, 600),
+    "ambient_c": (-100, 600),
+    "speed_rpm": (-1e6, 1e6),
+    "velocity_rms_mm_s": (0, 1e4),
+    "acceleration_rms_g": (0, 1e5),
+    "acceleration_peak_g": (-1e5, 1e5),
+    "crest_factor": (0, 1e6),
+    "kurtosis": (-3, 1e9),
+    "sound_db": (-200, 300),
+    "radial_load_n": (-1e9, 1e9),
+    "axial_load_n": (-1e9, 1e9),
+    "battery_v": (0, 1000),
+    "battery_pct": (0, 100),
+}
+EVENTS = ("greased", "replaced", "inspected")
+STANDSTILL_BELOW_RPM = 1.0
+
+
+class Diagnosis(Struct, frozen=True):
+    """`finding` is a part, "unspecified" where two fit about equally, or "none"."""
+
+    finding: str
+    line_hz: float = 0.0
+    impact_share: float = 0.0
+
+
+class Reading(Struct):
+    unit: str
+    time_ns: int
+    values: dict[str, float]
+    axis: str = ""
+    from_waveform: bool = False
+    diagnosis: Diagnosis | None = None
+
+    @property
+    def channel(self) -> str:
+        """Readings are in order, or late, only among those of the same channel."""
+        return f"waveform/{self.axis}" if self.from_waveform else f"telemetry/{self.axis}"
+
+
+class Waveform(Struct):
+    unit: str
+    time_ns: int
+    samples: NDArray[np.float64]
+    sample_rate_hz: float
+    axis: str = ""
+    speed_rpm: float | None = None
+    range_g: float | None = None
+    in_g: bool = True
+    """False for an integer WAV file, whose scale is unknown."""
+
+
+class Event(Struct):
+    unit: str
+    time_ns: int
+    event: str
+    by: str = ""
+    note: str = ""
+
+
+Input = Reading | Waveform | Event

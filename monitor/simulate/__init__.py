@@ -1,0 +1,1 @@
+"""A simulated plant with failing bearings, for the demo and the tests."""

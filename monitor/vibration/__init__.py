@@ -1,0 +1,1 @@
+"""Waveform -> levels and a finding. No I/O."""
