@@ -22,12 +22,16 @@ def quote(value: object, max_chars: int = 60) -> str:
     return text if len(text) <= max_chars else text[: max_chars - 3] + "..."
 
 
+def nearest(text: str, choices: Iterable[str], count: int = 1) -> list[str]:
+    by_folded = {choice.casefold(): choice for choice in choices}
+    return [by_folded[match] for match in difflib.get_close_matches(text.casefold(), by_folded, count, 0.7)]
+
+
 def did_you_mean(text: str, choices: Iterable[str], count: int = 1) -> str:
     """A sentence naming the nearest choices, or "" if none is near.
 
     >>> did_you_mean("berring", ["bearing", "rpm"])
     ' Did you mean bearing?'
     """
-    by_folded = {choice.casefold(): choice for choice in choices}
-    matches = difflib.get_close_matches(text.casefold(), by_folded, n=count)
-    return f" Did you mean {' or '.join(by_folded[match] for match in matches)}?" if matches else ""
+    matches = nearest(text, choices, count)
+    return f" Did you mean {' or '.join(matches)}?" if matches else ""

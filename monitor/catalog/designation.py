@@ -96,7 +96,9 @@ def _unknown(text: str, compact: str, problem: str) -> UnknownPartError:
         for housing in ("", *housings)
         if not (housing and row["series"][:-1] in _CYLINDRICAL)
     ]
-    candidates = [name + suffix for name in names if name + suffix != compact and abs(len(name) - len(stem)) < 2]
+    candidates = [
+        name + suffix for name in names if name + suffix != compact and abs(len(name) - len(stem)) < 2
+    ]
     return UnknownPartError(
         f"{quote(text)} {problem}{did_you_mean(stem + suffix, candidates, count=2)} "
         "Any other bearing is declared by its values, as in bearing: {temperature_max_c: 95}."

@@ -59,7 +59,8 @@ def _text(error: ErrorDetails, model: type[BaseModel]) -> str:
         return f"is not a setting.{hint}"
     fallback = error["msg"].removeprefix("Value error, ").replace("Input should be", "must be")
     text = _WORDING.get(error["type"], re.sub(r"^\w+ should", "must", fallback))
-    return f"{'the value' if key in _SECRET_KEYS else _shown(error['input'])} {text}{'' if text.endswith('?') else '.'}"
+    value = "the value" if key in _SECRET_KEYS else _shown(error["input"])
+    return f"{value} {text}{'' if text.endswith('?') else '.'}"
 
 
 def _shown(value: object) -> str:

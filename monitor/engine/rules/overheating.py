@@ -80,7 +80,8 @@ class Overheating(Rule):
                 "Check the grease, the load and the mounting this week.",
             )
         return Words(
-            f"runs at {value} °C; the limit is {threshold.limit:g} °C. Grease and seals fail quickly above it.",
+            f"runs at {value} °C; the limit is {threshold.limit:g} °C. "
+            "Grease and seals fail quickly above it.",
             "Reduce the load or stop the machine now, then check the grease, the mounting and any heat "
             "that comes along the shaft.",
         )

@@ -9,6 +9,7 @@ import math
 from msgspec import structs
 
 from monitor.catalog.bearing import Interval
+from monitor.engine.alerts import Severity
 from monitor.engine.latch import Check, Threshold
 from monitor.engine.rules.base import AT_ONCE, Cover, Rule, Words
 from monitor.engine.state import GreaseAccount, GreaseOrigin
@@ -17,6 +18,7 @@ from monitor.readings import STANDSTILL_BELOW_RPM, Event, Reading
 from monitor.times import DAY_NS, HOUR_NS, MINUTE_NS, SECOND_NS, format_time
 
 _BOOKKEEPING_NS = MINUTE_NS
+_ENDS: tuple[tuple[str, Severity], ...] = (("due", "notice"), ("overdue", "warning"))
 
 
 class RelubricationDue(Rule):
@@ -26,9 +28,8 @@ class RelubricationDue(Rule):
     def __init__(self, unit: Unit) -> None:
         self._settings = unit.profile.alerts.relubrication_due
         self._table = table = unit.profile.bearing.relubrication
-        ends = (("due", "notice"), ("overdue", "warning"))
         # The limits depend on the duty, and are filled in for each check.
-        thresholds = [Threshold(name, severity, 0, table.source) for name, severity in ends] if table else []
+        thresholds = [Threshold(name, severity, 0, table.source) for name, severity in _ENDS] if table else []
         super().__init__(unit, AT_ONCE, thresholds)
         self._checked_ns = 0
         self._projected_ns = 0

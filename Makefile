@@ -1,0 +1,40 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo test lint test-install benchmark constraints
+
+demo: .venv/.demo  ## make demo ARGS="--seconds 30" ends by itself
+	@$(BIN)/bearing-monitor demo $(ARGS)
+
+test: .venv/.dev
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict monitor
+
+test-install: .venv/.dev  ## installs the wheel and the last commit into new environments
+	$(BIN)/python -m pytest -m install tests/install
+
+benchmark: .venv/.dev
+	$(BIN)/python -m tests.benchmarks.diagnosis
+
+constraints:
+	rm -rf .venv && $(PYTHON) -m venv .venv && $(INSTALL) -e '.[demo,dev]'
+	{ head -n 1 constraints.txt; $(BIN)/python -m pip freeze --exclude-editable; } > .venv/constraints.txt
+	mv .venv/constraints.txt constraints.txt
+
+.venv/.created:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed, as in: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	@touch $@
+
+.venv/.demo: .venv/.created pyproject.toml constraints.txt
+	$(INSTALL) -c constraints.txt -e '.[demo]'
+	@touch $@
+
+.venv/.dev: .venv/.created pyproject.toml constraints.txt
+	$(INSTALL) -c constraints.txt -e '.[demo,dev]'
+	@touch $@ .venv/.demo

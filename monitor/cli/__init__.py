@@ -1,0 +1,42 @@
+"""The command line, one module per command. Commands import scipy and the servers only when they run."""
+
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from monitor.cli import check, demo, init, replay, run
+from monitor.errors import InputError
+
+app = typer.Typer(
+    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+for command in (demo.demo, init.init, check.check, run.run, replay.replay):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(version("bearing-monitor"))
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Watch installed bearings: MQTT in, catalogue limits, alerts in InfluxDB."""
+
+
+def main() -> None:
+    # A terminal that cannot show °C or a unit's name must not stop the service.
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="bearing-monitor")
+    except InputError as error:
+        typer.echo(error, err=True)
+        sys.exit(2)

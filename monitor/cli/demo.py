@@ -1,0 +1,67 @@
+import logging
+import shlex
+import sys
+import textwrap
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from rich.console import Console
+from rich.text import Text
+
+from monitor.cli.common import headline, run_until_stopped, start_logging
+from monitor.engine.alerts import AlertChange
+from monitor.times import format_time
+
+if TYPE_CHECKING:
+    from monitor.service import Service
+
+_STYLES = {"notice": "bold cyan", "warning": "bold yellow", "critical": "bold red"}
+
+
+def demo(
+    seconds: Annotated[
+        float | None, typer.Option(min=0, help="Stop after this long, instead of on Ctrl-C.")
+    ] = None,
+) -> None:
+    """Run the real service on an embedded broker, with a simulated plant."""
+    start_logging(logging.WARNING)
+    logging.getLogger("amqtt").setLevel(logging.CRITICAL)
+    logging.getLogger("transitions").setLevel(logging.CRITICAL)
+    from monitor.simulate.demo import run_demo
+
+    console = Console()
+
+    def show(change: AlertChange) -> None:
+        style = "bold green" if change.change == "cleared" else _STYLES[change.severity]
+        console.print(
+            Text.assemble(f"{format_time(change.time_ns)} ", (headline(change), style)), soft_wrap=True
+        )
+        wrapped = textwrap.wrap(change.text(), min(console.width, 110) - 2, break_on_hyphens=False)
+        typer.echo("".join(f"  {line}\n" for line in wrapped))
+
+    run_until_stopped(lambda stop: run_demo(stop, show, _introduce), seconds)
+    typer.echo("The demo has stopped, and its data is deleted.")
+
+
+def _introduce(service: "Service") -> None:
+    from monitor.simulate.plant import OWN_UNIT
+
+    host, port = service.broker.server.host, service.broker.server.port
+    topic, payload = f"bearings/{OWN_UNIT}/telemetry", '{"temperature_c": 105}'
+    code = (
+        f'import sys, paho.mqtt.publish as p; p.single(*sys.argv[1:], qos=1, hostname="{host}", port={port})'
+    )
+    typer.secho("SIMULATED PLANT: the service is real, the sensor readings are not.", bold=True)
+    typer.echo(
+        f"""Six bearings report. Three are in trouble; the healthy three should stay quiet.
+
+Health and open alerts: {service.web.url}/healthz and {service.web.url}/api/alerts
+
+Publish a reading of your own from another terminal ({OWN_UNIT} alerts without the usual delay):
+  mosquitto_pub -h {host} -p {port} -t {topic} -m '{payload}'
+or, without mosquitto_pub:
+  {shlex.join([sys.executable, "-c", code, topic, payload])}
+
+Ctrl-C stops the demo.
+"""
+    )

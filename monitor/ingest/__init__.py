@@ -1,0 +1,1 @@
+"""The MQTT connection; payload or file -> Reading."""

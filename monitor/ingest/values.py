@@ -1,0 +1,51 @@
+"""Check single values, the same for payloads and for files."""
+
+import math
+
+from monitor.errors import PayloadError, quote
+from monitor.readings import EVENTS, QUANTITIES
+
+_MAX_AXIS_CHARS = 32
+_MAX_TEXT_CHARS = 4000
+
+
+def number(name: str, raw: object) -> float:
+    """Gateways often quote their numbers, so text that is a number counts as one."""
+    value = math.nan
+    if isinstance(raw, int | float | str) and not isinstance(raw, bool):
+        try:
+            value = float(raw)
+        except (ValueError, OverflowError):
+            value = math.nan
+    if not math.isfinite(value):
+        raise PayloadError("not_a_number", f"{name} is {quote(raw)}")
+    return value
+
+
+def quantity(name: str, raw: object) -> float:
+    value = raw if type(raw) is float and math.isfinite(raw) else number(name, raw)
+    lowest, highest = QUANTITIES[name]
+    if not lowest <= value <= highest:
+        raise PayloadError("out_of_range", f"{name} is {value:g}, outside {lowest:g} to {highest:g}")
+    return value
+
+
+def axis(raw: object) -> str:
+    if raw is None:
+        return ""
+    name = str(raw).strip()
+    if not isinstance(raw, str | int) or len(name) > _MAX_AXIS_CHARS or not name.isprintable():
+        raise PayloadError("bad_axis", f"axis is {quote(raw)}; use a short name such as x")
+    return name
+
+
+def event_name(raw: object) -> str:
+    name = raw.strip().lower() if isinstance(raw, str) else raw
+    if not isinstance(name, str) or name not in EVENTS:
+        raise PayloadError("unknown_event", f"event is {quote(raw)}; use {', '.join(EVENTS)}")
+    return name
+
+
+def free_text(raw: object) -> str:
+    """JSON can spell half a surrogate pair, which no database can store."""
+    return "" if raw is None else str(raw)[:_MAX_TEXT_CHARS].encode(errors="replace").decode()

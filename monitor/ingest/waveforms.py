@@ -1,0 +1,89 @@
+"""Waveforms from JSON fields and from WAV files."""
+
+import io
+import struct
+import warnings
+from collections.abc import Mapping
+
+import msgspec
+import numpy as np
+from numpy.typing import NDArray
+from scipy.io import wavfile
+
+from monitor.errors import PayloadError
+from monitor.ingest import values
+from monitor.readings import Waveform
+
+MIN_SAMPLES = 64
+MAX_SAMPLES = 2_000_000
+_MAX_CHANNELS = 8
+_MAX_G = 1e5
+_RATE_RANGE_HZ = (10, 1e7)
+
+
+def is_wav(payload: bytes) -> bool:
+    return payload[:4] in {b"RIFF", b"RIFX", b"RF64"}
+
+
+def from_fields(unit: str, time_ns: int, fields: Mapping[str, object]) -> Waveform:
+    for name in ("sample_rate_hz", "samples"):
+        if fields.get(name) is None:
+            raise PayloadError("bad_waveform", f"{name} is missing")
+    try:
+        samples = np.array(msgspec.convert(fields["samples"], list[float], strict=False), dtype=np.float64)
+    except msgspec.ValidationError as error:
+        raise PayloadError("bad_waveform", f"samples must be a list of numbers: {error}") from None
+    speed, range_g = fields.get("speed_rpm"), fields.get("range_g")
+    return Waveform(
+        unit,
+        time_ns,
+        _checked(samples, _MAX_G),
+        _checked_rate_hz(values.number("sample_rate_hz", fields["sample_rate_hz"])),
+        values.axis(fields.get("axis")),
+        speed_rpm=None if speed is None else abs(values.quantity("speed_rpm", speed)),
+        range_g=None if range_g is None else abs(values.number("range_g", range_g)) or None,
+    )
+
+
+def from_wav(unit: str, time_ns: int, content: bytes) -> list[Waveform]:
+    """One waveform for each channel. Float samples are in g; integer ones have no known scale."""
+    try:
+        with warnings.catch_warnings():
+            # scipy warns of each metadata chunk that it skips.
+            warnings.simplefilter("ignore", wavfile.WavFileWarning)
+            warnings.filterwarnings("error", "Reached EOF", wavfile.WavFileWarning)
+            rate_hz, frames = wavfile.read(io.BytesIO(content))
+    except (ValueError, TypeError, ArithmeticError, UnboundLocalError, struct.error, Warning) as error:
+        raise PayloadError("bad_waveform", f"the WAV file is damaged or compressed: {error}") from None
+    channels = np.atleast_2d(frames.T)
+    if len(channels) > _MAX_CHANNELS:
+        raise PayloadError("bad_waveform", f"{len(channels)} channels; at most {_MAX_CHANNELS} are read")
+    in_g = frames.dtype.kind == "f"
+    return [
+        Waveform(
+            unit,
+            time_ns,
+            _checked(channel, _MAX_G if in_g else np.inf),
+            _checked_rate_hz(rate_hz),
+            axis=str(index) if len(channels) > 1 else "",
+            in_g=in_g,
+        )
+        for index, channel in enumerate(channels, 1)
+    ]
+
+
+def _checked(raw: NDArray[np.generic], largest: float) -> NDArray[np.float64]:
+    if not MIN_SAMPLES <= len(raw) <= MAX_SAMPLES:
+        raise PayloadError("bad_waveform", f"{len(raw)} samples; send {MIN_SAMPLES} to {MAX_SAMPLES:,}")
+    with np.errstate(invalid="ignore"):
+        samples = raw.astype(np.float64)
+    if not np.abs(samples).max() <= largest:
+        raise PayloadError("bad_waveform", f"a sample is not a number, or beyond {_MAX_G:,.0f} g")
+    return samples
+
+
+def _checked_rate_hz(rate_hz: float) -> float:
+    lowest, highest = _RATE_RANGE_HZ
+    if not lowest <= rate_hz <= highest:
+        raise PayloadError("bad_waveform", f"the sample rate is {rate_hz:g}; give it in Hz")
+    return float(rate_hz)

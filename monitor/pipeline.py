@@ -1,0 +1,50 @@
+"""The path of one input through vibration analysis and the engine, shared by `run` and `replay`."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+
+from monitor.engine.alerts import AlertChange
+from monitor.engine.engine import Engine
+from monitor.engine.profile import Profile
+from monitor.engine.state import UnitState
+from monitor.errors import PayloadError
+from monitor.ingest.problems import Problems
+from monitor.readings import Event, Reading, Waveform
+from monitor.times import format_time
+from monitor.vibration.analysis import analyse
+
+Analysis = tuple[Reading | None, PayloadError | None]
+
+
+class Pipeline:
+    def __init__(
+        self, profiles: list[Profile], problems: Problems, states: Mapping[str, UnitState] | None = None
+    ) -> None:
+        self.engine = Engine(profiles, states)
+        self._problems = problems
+
+    def analysis_of(self, waveform: Waveform) -> Callable[[], Analysis]:
+        """A job that touches no state, and so may run in another thread."""
+        unit = self.engine.watches[waveform.unit].unit
+        speed_rpm = unit.speed_rpm(waveform.time_ns) if waveform.speed_rpm is None else waveform.speed_rpm
+        orders, settings = unit.profile.bearing.orders, unit.profile.alerts.abnormal_noise
+        return partial(analyse, waveform, speed_rpm, orders, settings.min_impact_share)
+
+    def reading_from(self, analysis: Analysis, where: str) -> Reading | None:
+        reading, problem = analysis
+        if problem:
+            self._problems.note(problem.reason, where, str(problem))
+        return reading
+
+    def judge(self, item: Reading | Event, where: str, arrival_ns: int | None) -> list[AlertChange]:
+        """`arrival_ns` is None for a retained message, which says nothing of its sensor's life."""
+        watch = self.engine.watches[item.unit]
+        if isinstance(item, Event):
+            return watch.report(item)
+        changes = watch.read(item, arrival_ns)
+        if changes is None and arrival_ns is not None:
+            detail = (
+                f"a reading of {format_time(item.time_ns)} is no newer than the last, and changes no alert"
+            )
+            self._problems.note("late_or_repeated", where, detail)
+        return changes or []

@@ -1,0 +1,61 @@
+"""Recorded history through the engine, with no server and no lasting state."""
+
+import heapq
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from monitor.engine.alerts import AlertChange
+from monitor.engine.profile import Profile
+from monitor.errors import InputError
+from monitor.ingest.history import HistoryContext, Record
+from monitor.ingest.history_csv import CsvHistory
+from monitor.ingest.history_jsonl import read_messages
+from monitor.pipeline import Pipeline
+from monitor.readings import Waveform
+from monitor.times import MINUTE_NS, SECOND_NS
+
+# Deep in a gap the steps grow, so a gap of years takes only hundreds and times are still right to 1 %.
+_STEP_SHARE_OF_GAP = 0.01
+
+
+class Replay:
+    def __init__(self, profiles: list[Profile], context: HistoryContext) -> None:
+        # A file about one machine says nothing against the sensors of the others.
+        self._pipeline = Pipeline([replace(each, expected=False) for each in profiles], context.problems)
+        self._context = context
+        self._ticked_ns: int | None = None
+        self.inputs = 0
+
+    def run(self, paths: Sequence[Path]) -> Iterator[AlertChange]:
+        """Several files are merged by time; within a file, the rows keep their order."""
+        clock_ns = 0
+        for record in heapq.merge(*map(self._records, paths), key=lambda record: record.arrival_ns):
+            clock_ns = max(clock_ns, record.arrival_ns)
+            yield from self._pass_time(clock_ns)
+            for item in record.inputs:
+                self.inputs += 1
+                judged = item
+                if isinstance(judged, Waveform):
+                    reading = self._pipeline.reading_from(self._pipeline.analysis_of(judged)(), record.where)
+                    if reading is None:
+                        continue
+                    judged = reading
+                yield from self._pipeline.judge(judged, record.where, None if record.retained else clock_ns)
+
+    def _records(self, path: Path) -> Iterable[Record]:
+        first_line = next((line.strip() for line in self._context.lines(path) if line.strip()), None)
+        if first_line is None:
+            raise InputError(f"{path}: is empty. Give a CSV or JSON Lines file of history.")
+        is_json = first_line.startswith("{") or path.suffix.lower() in {".json", ".jsonl", ".ndjson"}
+        return read_messages(path, self._context) if is_json else CsvHistory(path, self._context)
+
+    def _pass_time(self, now_ns: int) -> Iterator[AlertChange]:
+        """Tick as the service would have, up to just before the record."""
+        began_ns = ticked_ns = self._ticked_ns or now_ns
+        while (
+            ticked_ns + (step_ns := max(MINUTE_NS, int((ticked_ns - began_ns) * _STEP_SHARE_OF_GAP))) < now_ns
+        ):
+            ticked_ns += step_ns
+            yield from self._pipeline.engine.tick(ticked_ns, step_ns / SECOND_NS)
+        self._ticked_ns = ticked_ns

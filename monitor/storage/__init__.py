@@ -1,0 +1,1 @@
+"""SQLite (state, outbox, local history) and the InfluxDB writer."""

@@ -1,0 +1,75 @@
+"""Move the outbox into InfluxDB, at its own pace."""
+
+import asyncio
+import logging
+import sqlite3
+import time
+
+from monitor.storage.batch import SetAside
+from monitor.storage.influx import Influx, UnavailableError
+from monitor.storage.store import Store
+
+log = logging.getLogger(__name__)
+
+_POINTS_PER_WRITE = 5000
+_FIRST_RETRY_S = 0.5
+_LONGEST_RETRY_S = 10.0
+_REFUSAL_LOG_INTERVAL_S = 60
+
+
+class Drain:
+    def __init__(self, store: Store, influx: Influx) -> None:
+        self.url = influx.url
+        self.error = ""
+        self.written = 0
+        self.refused = 0
+        self.last_refusal = ""
+        self.last_refusal_s = -float("inf")
+        self._store = store
+        self._influx = influx
+        self._wanted = asyncio.Event()
+        self._refusal_logged_s = -float("inf")
+
+    def wake(self) -> None:
+        self._wanted.set()
+
+    async def run(self) -> None:
+        """Runs until cancelled."""
+        retry_s = _FIRST_RETRY_S
+        while True:
+            self._wanted.clear()
+            try:
+                await self._empty_outbox()
+            except (UnavailableError, sqlite3.OperationalError) as error:
+                if str(error) != self.error:
+                    log.warning("Cannot write to InfluxDB at %s: %s. The points are kept", self.url, error)
+                self.error = str(error)
+                await asyncio.sleep(max(retry_s, error.wait_s if isinstance(error, UnavailableError) else 0))
+                retry_s = min(2 * retry_s, _LONGEST_RETRY_S)
+            else:
+                retry_s = _FIRST_RETRY_S
+                await self._wanted.wait()
+
+    async def wait_until_empty(self, timeout_s: float) -> None:
+        deadline_s = time.monotonic() + timeout_s
+        while self._store.backlog.points and not self.error and time.monotonic() < deadline_s:  # noqa: ASYNC110
+            await asyncio.sleep(0.02)
+
+    async def _empty_outbox(self) -> None:
+        while (parcel := await asyncio.to_thread(self._store.next_parcel, _POINTS_PER_WRITE)).lines:
+            refused = await self._influx.write(parcel.lines)
+            aside = [SetAside(time.time_ns(), "influxdb", reason, line.encode()) for line, reason in refused]
+            await asyncio.to_thread(self._store.finish, parcel, aside)
+            self.written += len(parcel.lines) - len(refused)
+            if refused:
+                self._note_refusals(len(refused), refused[-1][1])
+            if self.error:
+                self.error = ""
+                log.info("Writing to InfluxDB again")
+
+    def _note_refusals(self, count: int, reason: str) -> None:
+        self.refused += count
+        self.last_refusal, self.last_refusal_s = reason, time.monotonic()
+        if self.last_refusal_s - self._refusal_logged_s >= _REFUSAL_LOG_INTERVAL_S:
+            self._refusal_logged_s = self.last_refusal_s
+            log.warning("InfluxDB refused a point (%d so far): %s", self.refused, reason)

@@ -1,0 +1,56 @@
+"""The InfluxDB line protocol of readings, statuses, alerts and events. Every number is a float."""
+
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+
+from monitor.engine.alerts import AlertChange
+from monitor.engine.profile import Profile
+from monitor.readings import EVENTS, Event, Reading
+from monitor.storage.batch import Status
+
+# influxdb-client's Point costs several times as much as all the rules together, so lines are built here.
+_TAG_ESCAPES = str.maketrans({",": r"\,", "=": r"\=", " ": r"\ "})
+_TEXT_ESCAPES = str.maketrans({'"': r"\"", "\\": "\\\\"})
+
+
+class Points:
+    def __init__(self, profiles: Iterable[Profile]) -> None:
+        self._tags = {
+            each.id: _tag("area", each.area) + _tag("machine", each.machine) + _tag("unit", each.id)
+            for each in profiles
+        }
+
+    def reading(self, reading: Reading) -> str:
+        # Without its own tag, a waveform's level would overwrite the sensor's of the same instant.
+        tags = _tag("axis", reading.axis) + (",origin=waveform" if reading.from_waveform else "")
+        fields = ",".join([f"{name}={value!r}" for name, value in reading.values.items()])
+        return f"bearing_reading{self._tags[reading.unit]}{tags} {fields} {reading.time_ns}"
+
+    def status(self, status: Status) -> str:
+        return f"bearing_status{self._tags[status.unit]} {_fields(status.fields)} {status.time_ns}"
+
+    def alert(self, change: AlertChange) -> str:
+        fields = {
+            name: value for name, value in change.record().items() if name not in {"time", "unit", "rule"}
+        }
+        return f"bearing_alert{self._tags[change.unit]},rule={change.rule} {_fields(fields)} {change.time_ns}"
+
+    def event(self, event: Event) -> str:
+        fields = _fields({"event": event.event, "by": event.by, "note": event.note})
+        # Events dated by the day share an instant; a nanosecond apart, they do not overwrite each other.
+        return f"bearing_event{self._tags[event.unit]} {fields} {event.time_ns + EVENTS.index(event.event)}"
+
+
+@lru_cache(maxsize=256)
+def _tag(name: str, value: str) -> str:
+    # The protocol cannot end a tag in a backslash; like InfluxDB's own clients, add a space.
+    padded = value + " " if value.endswith("\\") else value
+    return f",{name}={padded.translate(_TAG_ESCAPES)}" if value else ""
+
+
+def _fields(fields: Mapping[str, float | str | None]) -> str:
+    return ",".join(
+        f'{name}="{value.translate(_TEXT_ESCAPES)}"' if isinstance(value, str) else f"{name}={float(value)!r}"
+        for name, value in fields.items()
+        if value is not None
+    )

@@ -1,0 +1,81 @@
+"""The SQLite schema. Its version, in `PRAGMA user_version`, is the number of migrations applied.
+
+A released migration is never edited: append another.
+"""
+
+import sqlite3
+from pathlib import Path
+
+from monitor.errors import InputError
+
+APPLICATION_ID = int.from_bytes(b"BrgM")
+
+MIGRATIONS = (
+    """
+    CREATE TABLE unit_state (
+        unit TEXT PRIMARY KEY,
+        state TEXT NOT NULL                     -- JSON of engine.state.UnitState, open alerts included
+    );
+    CREATE TABLE outbox (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        destination TEXT NOT NULL,
+        priority INTEGER NOT NULL,              -- lowest first
+        queued_ns INTEGER NOT NULL,
+        points INTEGER NOT NULL,
+        content TEXT NOT NULL                   -- for influxdb, a JSON list of lines
+    );
+    CREATE INDEX outbox_order ON outbox (destination, priority, id);
+    CREATE TABLE alert_change (
+        id INTEGER PRIMARY KEY,
+        unit TEXT NOT NULL,
+        time_ns INTEGER NOT NULL,
+        record TEXT NOT NULL                    -- JSON, as `replay --json` prints it
+    );
+    CREATE TABLE event (
+        id INTEGER PRIMARY KEY,
+        unit TEXT NOT NULL,
+        time_ns INTEGER NOT NULL,
+        event TEXT NOT NULL,
+        reported_by TEXT NOT NULL,
+        note TEXT NOT NULL,
+        UNIQUE (unit, time_ns, event)
+    );
+    CREATE TABLE reading (
+        unit TEXT NOT NULL,
+        time_ns INTEGER NOT NULL,
+        axis TEXT NOT NULL,
+        from_waveform INTEGER NOT NULL,
+        quantities TEXT NOT NULL,               -- JSON object
+        PRIMARY KEY (unit, time_ns, axis, from_waveform)
+    ) WITHOUT ROWID;
+    CREATE TABLE set_aside (                    -- messages that were unusable, points that InfluxDB refused
+        id INTEGER PRIMARY KEY,
+        time_ns INTEGER NOT NULL,
+        origin TEXT NOT NULL,
+        reason TEXT NOT NULL,
+        content BLOB NOT NULL
+    );
+    """,
+)
+
+
+def check_readable(connection: sqlite3.Connection, path: Path) -> int:
+    """The file's schema version, found without writing to it."""
+    version = int(connection.execute("PRAGMA user_version").fetchone()[0])
+    application_id = connection.execute("PRAGMA application_id").fetchone()[0]
+    if application_id != APPLICATION_ID and connection.execute("SELECT 1 FROM sqlite_master").fetchone():
+        raise InputError(f"{path}: is another program's database. Choose another data_dir.")
+    if version > len(MIGRATIONS):
+        raise InputError(
+            f"{path}: has schema version {version}, and this release reads up to {len(MIGRATIONS)}. "
+            "Install the newer release again."
+        )
+    return version
+
+
+def migrate(connection: sqlite3.Connection, from_version: int) -> None:
+    for version, script in enumerate(MIGRATIONS[from_version:], from_version + 1):
+        connection.executescript(
+            f"BEGIN; {script} PRAGMA user_version = {version}; "
+            f"PRAGMA application_id = {APPLICATION_ID}; COMMIT;"
+        )
