@@ -60,4 +60,4 @@ sensor_silent:
   after_s: null         # a fixed limit; null: the three settings below apply
   missed_reports: 3     # times the sensor's own usual pause
   at_least_s: 900
-  first_wait_s: 7200    # until the usual pause is known
+  first_wait_s: 90000   # until the usual pause is known; 25 h, as some sensors report daily

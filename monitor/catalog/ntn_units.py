@@ -24,7 +24,7 @@ def look_up(part_number: str, *, maker_stated: bool = True) -> Bearing:
     # Stainless units leave the factory with a solid lubricant.
     grease_code = part.grease or ("LP09" if part.insert.startswith("F-") else class_row["standard_grease"])
     grease = _row("greases", grease_code)
-    internals = _row("internals_estimated", insert["internals_like"])
+    internals = _row("internals_estimated", insert["internals_like"]) if insert["internals_like"] else {}
     why_no_relubrication = _why_no_relubrication(part, grease)
     return Bearing(
         designation=part.text,
@@ -38,9 +38,11 @@ def look_up(part_number: str, *, maker_stated: bool = True) -> Bearing:
         else _relubrication(class_row["class"], class_row["grease"]),
         why_no_relubrication=why_no_relubrication,
         regrease_g=number(insert["regrease_g"]),
-        orders=DefectOrders(*(float(internals[f"{name}_order"]) for name in ("bpfo", "bpfi", "bsf"))),
+        orders=DefectOrders(
+            *(number(internals.get(f"{name}_order", "")) for name in ("bpfo", "bpfi", "bsf"))
+        ),
         orders_source=f"estimated from the load rating of size {insert['internals_like']}",
-        orders_doubtful=internals["ball_count_check"] in {"differs", "mixed"},
+        orders_doubtful=internals.get("ball_count_check") in {"differs", "mixed"},
         caveats=tuple(_caveats(part, maker_stated=maker_stated)),
     )
 

@@ -14,6 +14,7 @@ from monitor.times import DAY_NS, SECOND_NS
 # An axis that was unplugged must not hold its alert open for ever while the others report.
 _FORGET_AFTER_NS = 7 * DAY_NS
 _FORGET_AFTER_MISSES = 100
+_MAX_CONDITIONS = 64
 
 
 class Threshold(Struct, frozen=True):
@@ -65,6 +66,8 @@ class Latch(Struct):
         for check in checks:
             key = f"{check.threshold.name} {check.channel}"
             if check.past and key not in self.conditions:
+                if len(self.conditions) >= _MAX_CONDITIONS:
+                    del self.conditions[min(self.conditions, key=lambda old: self.conditions[old].checked_ns)]
                 self.conditions[key] = Condition(check, time_ns)
             if key in self.conditions and not _step(self.conditions[key], check, time_ns, delays):
                 del self.conditions[key]

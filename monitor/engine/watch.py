@@ -5,8 +5,8 @@ from msgspec import structs
 from monitor.engine.alerts import SEVERITY_RANK, AlertChange, Change, alert_id
 from monitor.engine.latch import Check
 from monitor.engine.rules import rules_for
-from monitor.engine.rules.base import Rule
 from monitor.engine.rules.abnormal_noise import AbnormalNoise
+from monitor.engine.rules.base import Rule
 from monitor.engine.rules.sensor_silent import SensorSilent, note_arrival, note_listening
 from monitor.engine.state import Alarm
 from monitor.engine.unit import Unit

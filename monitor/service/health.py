@@ -6,6 +6,7 @@ from typing import Any
 
 from monitor.engine.engine import Engine
 from monitor.engine.rules.sensor_silent import SensorSilent
+from monitor.engine.watch import Watch
 from monitor.ingest.mqtt import Broker
 from monitor.ingest.problems import Problems
 from monitor.storage.drain import Drain
@@ -60,7 +61,7 @@ class Health:
         faults = []
         if not self.broker.connected:
             faults.append(f"No connection to the broker: {self.broker.error}")
-        elif self._every_sensor_is_silent():
+        elif all(map(_is_unheard, self.engine.present())):
             faults.append(
                 "Connected, but every sensor is silent; check the gateway and the broker's access list"
             )
@@ -82,12 +83,14 @@ class Health:
             faults.append(f"InfluxDB refuses some points: {drain.last_refusal}")
         return faults
 
-    def _every_sensor_is_silent(self) -> bool:
-        return all(
-            any(alert.rule == SensorSilent.name for alert in watch.open_alerts())
-            for watch in self.engine.present()
-        )
-
 
 def _age_s(time_ns: int | None, now_ns: int) -> float:
     return 0.0 if time_ns is None else max(0, now_ns - time_ns) / SECOND_NS
+
+
+def _is_unheard(watch: Watch) -> bool:
+    """Unlike the crew, the administrator wants to know at once of a plant that has never spoken."""
+    hearing = watch.unit.state.hearing
+    if hearing.last_ns is None and hearing.quiet_s > watch.unit.profile.alerts.sensor_silent.at_least_s:
+        return True
+    return any(alert.rule == SensorSilent.name for alert in watch.open_alerts())

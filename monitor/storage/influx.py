@@ -91,7 +91,7 @@ class Influx:
 
     async def _post(self, path: str, query: dict[str, str], body: str) -> tuple[int, str]:
         try:
-            response, status, _ = await self._client.api_client.call_api(
+            response = await self._client.api_client.call_api(
                 path,
                 "POST",
                 query_params=list(query.items()),
@@ -102,7 +102,7 @@ class Influx:
             text = " ".join((await response.read()).decode(errors="replace").split())[:300]
         except (aiohttp.ClientError, ApiException, OSError) as error:
             raise UnavailableError(str(error) or "it did not answer in time") from None
-        retry_after = response.headers.get("Retry-After", "")
+        status, retry_after = response.status, response.headers.get("Retry-After", "")
         if status in {429, 503} and retry_after.isdecimal():
             raise UnavailableError(
                 f"it answered {status} {text}", min(float(retry_after), _LONGEST_RETRY_AFTER_S)

@@ -48,12 +48,12 @@ def diagnose(
     bin_hz = sample_rate_hz / len(samples)
     expected_hz = {part: order * shaft_hz for part, order in orders.strikes_per_turn().items()}
     threshold = _threshold(sum(expected_hz.values()) * 2 * _SEARCH_WIDTH / bin_hz)
-    top_hz = _HARMONICS * max(expected_hz.values()) * (1 + _SEARCH_WIDTH)
+    fastest_hz = max(expected_hz.values()) * (1 + _SEARCH_WIDTH)
     innocent_hz = [*_shaft_rates_hz(samples, sample_rate_hz, shaft_hz, threshold), *_MAINS_PULSES_HZ]
 
     combs = []
-    for envelope, envelope_rate_hz in squared_envelopes(samples, sample_rate_hz):
-        lines = spectrum_lines(envelope, envelope_rate_hz, top_hz, threshold)
+    for envelope, envelope_rate_hz in squared_envelopes(samples, sample_rate_hz, fastest_hz):
+        lines = spectrum_lines(envelope, envelope_rate_hz, _HARMONICS * fastest_hz, threshold)
         combs += [
             _Comb(score, part, line)
             for part, frequency_hz in expected_hz.items()

@@ -1,11 +1,12 @@
 """Squared-envelope spectra, scaled so that the sensor's gain and the machine's resonances drop out."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft, signal
+from scipy import fft, ndimage, signal
 
 from monitor.vibration.levels import Samples
 
@@ -14,6 +15,8 @@ BANDS = tuple((part / parts, (part + 1) / parts) for parts in (1, 2, 4, 8) for p
 _FLOOR_BINS = 64
 # Noise passes three times its RMS in one bin of 8,000, so a cap there touches little but tones.
 _TONE_CAP = 3.0
+# Half of this is still wider than a gear tone with its sidebands, or the crowd of low shaft harmonics.
+_COMB_TEETH = 11
 # Zero-padding, so that a line between two bins keeps its height.
 _PADDING = 2
 
@@ -46,10 +49,12 @@ def spectrum_lines(samples: Samples, sample_rate_hz: float, top_hz: float, thres
     return [Line(*row) for row in np.column_stack(columns).tolist()]
 
 
-def squared_envelopes(samples: Samples, sample_rate_hz: float) -> Iterator[tuple[Samples, float]]:
+def squared_envelopes(
+    samples: Samples, sample_rate_hz: float, fastest_strikes_hz: float
+) -> Iterator[tuple[Samples, float]]:
     """Each band's squared envelope, scaled to a mean of 1, with its sample rate."""
-    spectrum = _whitened_spectrum(samples)
     duration_s = len(samples) / sample_rate_hz
+    spectrum = _whitened_spectrum(samples, comb_bins=math.ceil(fastest_strikes_hz * duration_s))
     for low, high in BANDS:
         band = spectrum[int(low * len(spectrum)) : int(high * len(spectrum))]
         size = fft.next_fast_len(2 * len(band))
@@ -57,15 +62,18 @@ def squared_envelopes(samples: Samples, sample_rate_hz: float) -> Iterator[tuple
         yield envelope / max(envelope.mean(), 1e-300), size / duration_s
 
 
-def _whitened_spectrum(samples: Samples) -> NDArray[np.complex128]:
-    """Flatten the spectrum and cap its tones, so that shaft and gear lines cannot drown faint impacts.
+def _whitened_spectrum(samples: Samples, comb_bins: int) -> NDArray[np.complex128]:
+    """Flatten the spectrum and cap lone tones, so that shaft and gear lines cannot drown faint impacts.
 
-    Tones are capped rather than levelled with the noise, because very regular impacts are tones too.
+    Very regular impacts are tones too, but they come as a comb with a tooth in every `comb_bins`. The cap
+    rises to the height of such a comb.
     """
     spectrum = fft.rfft((samples - samples.mean()) * signal.get_window(("tukey", 0.1), len(samples)))
+    spectrum /= np.sqrt(_noise_floor(np.abs(spectrum) ** 2, _FLOOR_BINS))
     magnitude = np.abs(spectrum)
-    floor = np.sqrt(_noise_floor(magnitude**2, _FLOOR_BINS))
-    return np.asarray(spectrum / np.maximum(floor, magnitude / _TONE_CAP), dtype=np.complex128)
+    teeth = np.maximum.reduceat(magnitude, np.arange(0, len(magnitude), comb_bins))
+    comb = np.repeat(ndimage.median_filter(teeth, _COMB_TEETH, mode="constant"), comb_bins)[: len(magnitude)]
+    return np.asarray(spectrum / np.maximum(1, magnitude / np.maximum(comb, _TONE_CAP)), dtype=np.complex128)
 
 
 def _noise_floor(power: Samples, block_bins: int) -> Samples:

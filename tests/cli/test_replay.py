@@ -1,0 +1,143 @@
+import base64
+import json
+
+import pytest
+
+from tests.support.cli import run_cli
+
+HOT = "time,unit,temperature_c\n2026-03-04T09:00:00Z,Lüfter 1,104.5\n2026-03-04T09:01:00Z,Lüfter 1,104.5\n"
+
+
+@pytest.fixture
+def replay(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    plant = (
+        "timezone: Europe/Berlin\nunits: [{id: Lüfter 1, bearing: UCP205D1}, {id: pump, bearing: UCP205D1}]"
+    )
+    (tmp_path / "plant.yaml").write_text(plant, encoding="utf-8")
+
+    def replay_text(text, *options, encoding="utf-8"):
+        (tmp_path / "history").write_bytes(text.encode(encoding))
+        return run_cli("replay", "history", "--json", *options)
+
+    return replay_text
+
+
+def test_record_has_the_public_keys_and_nothing_lasts(replay, tmp_path):
+    (record,) = replay(HOT).records
+    assert " ".join(record) == "id time unit rule change severity finding value limit message action source"
+    assert (record["time"], record["value"], record["limit"]) == ("2026-03-04T09:01:00Z", 104.5, 100)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["history", "plant.yaml"]
+
+
+def test_plain_output_is_one_line_per_change(replay):
+    replay(HOT)
+    (line,) = run_cli("replay", "history").out.splitlines()
+    assert line.startswith("2026-03-04T09:01:00Z critical overheating (temperature_limit) raised: Lüfter 1")
+
+
+def local(date_and_hour, suffix=""):
+    return HOT.replace("2026-03-04T09", date_and_hour).replace(":00Z", suffix)
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding", "options"),
+    [
+        (HOT, "utf-8-sig", []),
+        (HOT.replace(",", "\t").replace("\n", "\r\n"), "utf-16", []),
+        (HOT, "cp1252", ["--encoding", "cp1252"]),
+        (HOT.replace(",", ";").replace("104.5", "104,5"), "utf-8", []),
+        (HOT.replace("104.5", '"104,500"'), "utf-8", ["--decimal", "comma"]),
+        (HOT.replace("104.5", "104.500"), "utf-8", []),
+        (HOT.replace("104.5", "１０４．５"), "utf-8", []),
+        ("Export of line 1\n\n" + HOT.replace("\n", "\n,,\n"), "utf-8", []),
+        (HOT.replace("time,unit,temperature_c", " Time , UNIT,Temperature (°C)"), "utf-8", []),
+        (HOT + "2026-03-04T09:02:00Z,pump,N/A\n2026-03-04T09:03:00Z,pump\n", "utf-8", []),
+        (local("2026-03-04 10"), "utf-8", []),
+        (local("2026/3/4 10"), "utf-8", []),
+        (local("04.03.2026 10", ":00"), "utf-8", []),
+        (local("04/03/2026 10"), "utf-8", ["--date-order", "dmy"]),
+        (local("3/4/26 9", ":00 AM UTC"), "utf-8", ["--date-order", "mdy"]),
+    ],
+    ids=range(15),
+)
+def test_file_gives_the_same_alert_however_it_was_saved(replay, text, encoding, options):
+    expected = replay(HOT).records
+    assert replay(text, *options, encoding=encoding).records == expected != []
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "history: is empty"),
+        ("a,b\n1,2\n", "history: has no header"),
+        (
+            HOT.replace("temperature_c", "temperature"),
+            "history:1: no column holds a quantity, a waveform or an event. Did you mean temperature_c?",
+        ),
+        (HOT.replace("unit", "kurtosis"), "history:1: there is no column unit"),
+        (HOT.replace("unit,", "unit,Unit,"), "the column unit is there twice"),
+        (HOT.replace("104.5", "hot"), "history:2: temperature_c: 'hot' is not a number"),
+        (
+            HOT.replace("104.5", '"1,480"'),
+            "history:2: temperature_c: '1,480' is 1480 or 1.48. Say which with --decimal",
+        ),
+        (HOT.replace("104.5", "104,5"), "history:2: has 4 cells under 3 columns"),
+        (HOT.replace("104.5", '"104.5', 1), "is not valid CSV"),
+        (local("03/04/2026 10"), "history:2: time: '03/04/2026 10:00' does not say which is the day"),
+        (HOT.replace("2026-03-04T09:00:00Z", "46085.375"), "history:2: time '46085.375' is not between"),
+        (HOT.replace("Lüfter 1", "stranger"), "nothing in it is about a unit of plant.yaml"),
+        ("time,unit,event\n2026-01-01,pump,oiled", "history:2: event is 'oiled'; use greased"),
+        ("time,unit,waveform\n2026-01-01,pump,a.wav", "history:2: waveform: 'a.wav' cannot be read"),
+        ("time,unit,waveform\n2026-01-01,pump,plant.yaml", "history:2: the WAV file is damaged"),
+        (
+            "time,unit,kurtosis\n" + "".join(f"2026-01-0{day},pump,3\n" for day in (4, 3, 2, 1)),
+            "Sort the rows oldest first",
+        ),
+        (
+            '{"time": 1772439300, "topic": "a", "payload": ""}\nnonsense',
+            "history:2: 'nonsense' is not a JSON object",
+        ),
+        ('{"topic": "a", "payload": ""}', "history:1: time None is neither"),
+    ],
+    ids=lambda value: value[-30:],
+)
+def test_bad_file_exits_2_and_names_the_place(replay, text, message):
+    result = replay(text)
+    assert result.code == 2
+    assert message in result.err
+
+
+def test_legacy_code_page_asks_for_the_option(replay):
+    assert "history:2: this is not utf-8 text" in (message := replay(HOT, encoding="cp1252").err)
+    assert "--encoding" in message
+
+
+def test_what_was_left_out_is_reported_apart_from_the_json(replay):
+    result = replay(
+        HOT.replace("temperature_c", "temperature_c,speed") + "2026-03-04T09:02:00Z,stranger,20\n"
+    )
+    assert (result.code, len(result.records)) == (0, 1)
+    assert "speed is ignored. Did you mean speed_rpm?" in result.err
+    assert "history:4: the plant file has no unit 'stranger'" in result.err
+
+
+def test_files_are_merged_by_time(replay, tmp_path):
+    (tmp_path / "air.csv").write_text("time,unit,ambient_c\n2026-03-04T08:59:00Z,pump,20\n")
+    (record,) = replay(HOT.replace("Lüfter 1,104.5", "pump,80"), "air.csv").records
+    assert (record["finding"], record["value"]) == ("above_ambient", 60)
+
+
+def test_json_lines_go_through_the_services_own_decoder(replay):
+    hot = json.dumps({"temperature_c": 104.5})
+    messages = [
+        {"time": "2026-03-04T08:50:00Z", "payload": hot, "retain": True},
+        {"time": "2026-03-04T09:00:00Z", "payload": {"temperature_c": 104.5}},
+        {"time": "2026-03-04T09:00:30Z", "payload": "garbage"},
+        {"time": "2026-03-04T09:01:00Z", "payload_base64": base64.b64encode(hot.encode()).decode()},
+    ]
+    result = replay(
+        "\n".join(json.dumps({"topic": "bearings/Lüfter 1/telemetry"} | each) for each in messages)
+    )
+    assert result.records == replay(HOT).records
+    assert "not_json (1 in all), last at history:3" in result.err

@@ -1,0 +1,165 @@
+"""What scenarios cannot say: restarts, late readings, backlogs and the wall clock."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import msgspec
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from monitor.engine.engine import Engine
+from monitor.engine.state import UnitState
+from monitor.plant import plant_from_mapping
+from monitor.readings import Diagnosis, Event, Reading
+from monitor.times import DAY_NS, HOUR_NS, MINUTE_NS, format_time
+from tests.support.service import FAN
+
+START_NS = 1_767_225_600_000_000_000
+
+
+class Fan:
+    def __init__(self, state=None, **settings):
+        profiles = plant_from_mapping({"units": [FAN | settings]}, Path()).profiles
+        self.engine = Engine(profiles, state and {"fan": state})
+        self.watch = self.engine.watches["fan"]
+
+    def restarted(self, **settings):
+        return Fan(
+            msgspec.json.decode(msgspec.json.encode(self.watch.unit.state), type=UnitState), **settings
+        )
+
+    def read(self, minute, arrival_ns=None, **values):
+        time_ns = START_NS + minute * MINUTE_NS
+        return self.watch.read(Reading("fan", time_ns, values), arrival_ns or time_ns)
+
+    def used_pct(self, time_ns):
+        return self.watch.status(time_ns)["relubrication_used_pct"]
+
+
+def kinds(changes):
+    return [(change.rule, change.change) for change in changes]
+
+
+def test_late_readings_neither_raise_nor_clear():
+    fan = Fan()
+    fan.read(100, temperature_c=52)
+    assert [fan.read(minute, temperature_c=120) for minute in range(10)] == [None] * 10
+    fan.read(101, temperature_c=120)
+    assert kinds(fan.read(102, temperature_c=120)) == [("overheating", "raised")]
+    assert [fan.read(minute, temperature_c=30) for minute in range(10, 20)] == [None] * 10
+
+
+def test_lateness_is_per_quantity():
+    fan = Fan()
+    fan.read(100, temperature_c=52)
+    fan.read(1, temperature_c=120, velocity_rms_mm_s=9)
+    assert kinds(fan.read(2, temperature_c=120, velocity_rms_mm_s=9)) == [("high_vibration", "raised")]
+
+
+def test_redelivered_waveform_is_one_step_towards_an_alert():
+    fan = Fan()
+    reading = Reading("fan", START_NS, {}, from_waveform=True, diagnosis=Diagnosis("ball", 114, 0.5))
+    assert [fan.watch.read(reading, START_NS) for _ in range(3)] == [[], None, None]
+
+
+@given(
+    st.lists(
+        st.tuples(st.sampled_from([40, 72, 98, 104]), st.sampled_from([1, 5, 9]), st.booleans()), max_size=60
+    )
+)
+def test_restarts_change_nothing_and_alerts_keep_their_order(steps):
+    settings = {"ambient_c": 20, "alerts": {"high_vibration": {"off_delay_s": 60}}}
+    steady, restarted, open_ids = Fan(**settings), Fan(**settings), {}
+    for minute, (temperature_c, velocity, restart) in enumerate(steps):
+        if restart:
+            restarted = restarted.restarted(**settings)
+            assert restarted.engine.start(START_NS) == []
+        changes = steady.read(minute, temperature_c=temperature_c, velocity_rms_mm_s=velocity)
+        assert restarted.read(minute, temperature_c=temperature_c, velocity_rms_mm_s=velocity) == changes
+        for change in changes:
+            assert (change.change == "raised") == (change.rule not in open_ids)
+            assert open_ids.setdefault(change.rule, change.id) == change.id
+            if change.change == "cleared":
+                del open_ids[change.rule]
+
+
+def test_alert_of_a_rule_that_was_turned_off_is_closed_at_the_start():
+    fan = Fan()
+    fan.read(0, temperature_c=120)
+    fan.read(1, temperature_c=120)
+    (change,) = fan.restarted(alerts={"overheating": {"enabled": False}}).engine.start(START_NS + HOUR_NS)
+    assert (change.change, change.message) == (
+        "cleared",
+        "fan (UCP205D1) is no longer watched for this limit.",
+    )
+
+
+def test_time_in_which_the_service_was_deaf_is_not_the_sensors_silence():
+    fan = Fan()
+    fan.read(0, temperature_c=50)
+    fan.read(1, temperature_c=50)
+    assert fan.engine.tick(START_NS + DAY_NS, listened_s=0) == []
+    assert fan.engine.tick(START_NS + DAY_NS, listened_s=899) == []
+    assert kinds(fan.engine.tick(START_NS + DAY_NS, listened_s=2)) == [("sensor_silent", "raised")]
+
+
+def test_unit_that_never_reported_is_unknown_then_missed_and_still_falls_due():
+    fan = Fan(last_greased="2025-10-01")
+    assert fan.watch.status(START_NS)["state"] == "unknown"
+    changes = fan.engine.tick(START_NS, listened_s=90_001)
+    assert kinds(changes) == [("relubrication_due", "raised"), ("sensor_silent", "raised")]
+    assert "has never reported" in changes[1].message
+
+
+def test_retained_reading_is_no_sign_of_life():
+    fan = Fan()
+    fan.engine.tick(START_NS, listened_s=90_001)
+    assert fan.watch.read(Reading("fan", START_NS, {"temperature_c": 50}), None) == []
+    assert fan.watch.status(START_NS)["state"] == "unknown"
+
+
+def test_backlog_of_standstill_uses_no_running_hours_although_the_clock_is_far_ahead():
+    fan = Fan(environment="dusty")
+    fan.read(0, speed_rpm=1450)
+    now_ns = START_NS + 5 * DAY_NS
+    assert fan.engine.tick(now_ns, listened_s=1) == []
+    for hour in range(1, 120):
+        assert fan.read(60 * hour, now_ns, speed_rpm=0) == []
+        assert fan.engine.tick(now_ns, listened_s=1) == []
+    assert fan.watch.status(now_ns)["running_hours_since_greasing"] == pytest.approx(1)
+
+
+def test_greasing_reported_late_counts_from_its_own_time_and_only_once():
+    fan = Fan()
+    for hour in range(301):
+        fan.read(60 * hour, temperature_c=50)
+    for hour in (150, 150, 20):
+        fan.watch.report(Event("fan", START_NS + hour * HOUR_NS, "greased"))
+        assert fan.used_pct(START_NS + 300 * HOUR_NS) == pytest.approx(10)
+
+
+def test_plant_file_date_counts_only_if_it_is_later_than_the_last_event():
+    fan, now_ns = Fan(last_greased="2025-10-01"), START_NS + 300 * HOUR_NS
+    fan.watch.report(Event("fan", START_NS, "greased"))
+    fan.read(300 * 60, temperature_c=50)
+    assert fan.restarted(last_greased="2025-10-01").used_pct(now_ns) == pytest.approx(20)
+    later = format_time(START_NS + 150 * HOUR_NS)
+    assert fan.restarted(last_greased=later).used_pct(now_ns) == pytest.approx(10)
+
+
+def test_state_stays_small_when_a_sensor_invents_axes():
+    fan = Fan()
+    for index in range(1000):
+        reading = Reading("fan", START_NS + index, {"velocity_rms_mm_s": 9.0}, axis=str(index))
+        fan.watch.read(reading, START_NS)
+    assert len(msgspec.json.encode(fan.watch.unit.state)) < 50_000
+
+
+def test_core_imports_nothing_that_does_io():
+    code = "import sys, monitor.engine.engine, monitor.vibration.analysis; print(*sys.modules)"
+    modules = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+    assert not modules & {
+        f"monitor.{name}" for name in ("ingest", "storage", "web", "service", "plant", "cli")
+    }

@@ -1,0 +1,35 @@
+import asyncio
+from pathlib import Path
+
+from monitor.ingest import mqtt
+from monitor.ingest.native import TOPIC_FILTERS
+from monitor.plant import plant_from_mapping
+from tests.support.servers import Mosquitto, wait_for
+from tests.support.service import FAN
+
+
+def test_reading_pauses_at_the_memory_bound_and_resumes_without_loss(tmp_path, monkeypatch):
+    monkeypatch.setattr(mqtt, "MAX_WAITING_BYTES", 100_000)
+    payloads = [b"%10000d" % index for index in range(200)]
+
+    async def receive(server):
+        plant = plant_from_mapping({"units": [FAN], "mqtt": {"url": server.url}}, Path())
+        broker = mqtt.Broker(plant.broker, "test", TOPIC_FILTERS)
+        connection = asyncio.create_task(broker.stay_connected())
+        await asyncio.to_thread(wait_for, lambda: broker.connected, "the connection")
+        await asyncio.to_thread(server.publish, *[("fan/telemetry", payload) for payload in payloads])
+        await asyncio.to_thread(wait_for, lambda: not broker.listening, "the pause")
+        received, most_waiting = [], 0
+        while len(received) < len(payloads):
+            await asyncio.sleep(0.02)
+            deliveries = list(broker.waiting)
+            broker.waiting.clear()
+            broker.acknowledge(deliveries)
+            most_waiting = max(most_waiting, len(deliveries))
+            received += [delivery.message.payload for delivery in deliveries]
+        connection.cancel()
+        await asyncio.wait([connection])
+        return received, most_waiting
+
+    with Mosquitto(tmp_path, "allow_anonymous true\nmax_inflight_messages 0") as server:
+        assert asyncio.run(receive(server)) == (payloads, 10)

@@ -1,0 +1,84 @@
+"""Answers that InfluxDB 1.6 cannot be made to give, from a mock on loopback."""
+
+import asyncio
+from pathlib import Path
+
+import pytest
+from aiohttp import test_utils, web
+
+from monitor.plant import plant_from_mapping
+from monitor.storage.influx import Influx, UnavailableError
+from tests.support.service import FAN
+
+
+def write(answer, lines, **settings):
+    async def handle(request):
+        return answer(request, (await request.text()).splitlines())
+
+    async def main():
+        async with test_utils.RawTestServer(handle, host="127.0.0.1") as server:
+            influxdb = {"url": f"http://127.0.0.1:{server.port}", **settings}
+            plant = plant_from_mapping({"units": [FAN], "influxdb": influxdb}, Path())
+            async with Influx(plant.influxdb, plant.settings.influxdb) as influx:
+                return await influx.write(lines)
+
+    return asyncio.run(main())
+
+
+@pytest.mark.parametrize(
+    ("status", "text"),
+    [
+        (400, "unable to parse 'bad'"),
+        (422, "dropped=1"),
+        (500, "partial write: points beyond retention policy"),
+    ],
+)
+def test_one_bad_line_is_found_even_if_nothing_of_its_request_was_stored(status, text):
+    stored = []
+
+    def answer(request, lines):
+        if "bad" in lines:
+            return web.Response(status=status, text=text)
+        stored.extend(lines)
+        return web.Response(status=204)
+
+    assert write(answer, ["a", "b", "bad", "c", "d"]) == [("bad", f"{status}: {text}")]
+    assert stored == ["a", "b", "c", "d"]
+
+
+def test_request_that_is_too_large_is_split():
+    assert write(lambda _, lines: web.Response(status=413 if len(lines) > 2 else 204), list("abcdefg")) == []
+
+
+@pytest.mark.parametrize(
+    ("status", "text"),
+    [
+        (200, "<html>Please log in</html>"),
+        (302, ""),
+        (400, "Client sent an HTTP request to an HTTPS server."),
+        (401, "unauthorized"),
+        (404, "bucket not found"),
+        (500, "retention policy not found: autogen"),
+        (503, "busy"),
+    ],
+)
+def test_points_are_kept_when_they_are_not_to_blame(status, text):
+    with pytest.raises(UnavailableError, match=str(status)):
+        write(lambda *_: web.Response(status=status, text=text, headers={"Location": "/login"}), ["a"])
+
+
+def test_retry_after_is_honoured():
+    with pytest.raises(UnavailableError) as caught:
+        write(lambda *_: web.Response(status=429, headers={"Retry-After": "42"}), ["a"])
+    assert caught.value.wait_s == 42
+
+
+def test_token_and_database_are_sent():
+    requests = []
+
+    def answer(request, _):
+        requests.append((request.path, request.query["db"], request.headers["Authorization"]))
+        return web.Response(status=204)
+
+    write(answer, ["a"], token="abc==", database="plant 1&x")
+    assert requests == [("/write", "plant 1&x", "Token abc==")]

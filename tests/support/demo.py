@@ -1,0 +1,27 @@
+"""The demo as a visitor runs it."""
+
+import os
+import re
+
+from tests.support.servers import Process
+
+HEADLINES = [
+    "notice relubrication_due raised conveyor-3-head",
+    "warning abnormal_noise (outer_race) raised pump-2-de",
+    "critical overheating (above_ambient) raised fan-1-de",
+]
+
+
+class Demo(Process):
+    def __init__(self, folder, command, env=None):
+        super().__init__(folder / "demo")
+        self.command, self.env = command, env or {}
+
+    def start(self):
+        self.spawn([*self.command, "demo"], env=os.environ | self.env)
+        self.wait_until(lambda: len(self.headlines()) >= len(HEADLINES), "the alerts appeared")
+
+    def headlines(self):
+        return [
+            " ".join(found) for found in re.findall(r"^\d{4}-\S+ (.*)\n  (\S+)", self.log(), re.MULTILINE)
+        ]

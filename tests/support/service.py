@@ -1,0 +1,62 @@
+"""The service as a user runs it: a process of its own, with a plant file."""
+
+import json
+import os
+import sqlite3
+import sys
+import time
+from contextlib import closing
+
+import yaml
+
+from tests.support.servers import HOST, Process, free_port, http
+
+COMMAND = (sys.executable, "-m", "monitor")
+FAN = {"id": "fan", "bearing": "UCP205D1", "rpm": 1450}
+
+
+def hot(unit="fan", **extra):
+    """Three messages, a minute apart, that make a standard unit overheat."""
+    start_s = int(time.time()) - 600
+    return [
+        (f"{unit}/telemetry", {"time": start_s + 60 * n, "temperature_c": 105, **extra}) for n in range(3)
+    ]
+
+
+class RunningService(Process):
+    def __init__(self, folder, broker, influx=None, *, command=COMMAND, env=None, connects=True, **settings):
+        super().__init__(folder / "service")
+        self.command, self.env, self.connects = command, env or {}, connects
+        self.settings = {"mqtt": {"url": broker.url}, "web": {"port": free_port()}, "units": [FAN]}
+        if influx:
+            self.settings["influxdb"] = {"url": influx.url}
+        self.settings |= settings
+        self.url = f"http://{HOST}:{self.settings['web']['port']}"
+        self.database = self.folder / "data" / "monitor.sqlite3"
+
+    def start(self):
+        (self.folder / "plant.yaml").write_text(yaml.safe_dump(self.settings), encoding="utf-8")
+        self.spawn([*self.command, "run", "-c", "plant.yaml"], env=os.environ | self.env)
+        self.wait_for_health(lambda health: health["broker"]["connected"] or not self.connects, "it was up")
+
+    def wait_for_health(self, condition, what):
+        """The health report, with its HTTP status under "http"."""
+
+        def matching():
+            status, body = http(f"{self.url}/healthz")
+            health = status and json.loads(body) | {"http": status}
+            return health and condition(health) and health
+
+        return self.wait_until(matching, what)
+
+    def wait_for_fault(self, words):
+        return self.wait_for_health(
+            lambda health: words in " ".join(health["faults"]), f"it reported {words!r}"
+        )
+
+    def open_alerts(self):
+        return json.loads(http(f"{self.url}/api/alerts")[1])
+
+    def rows(self, query):
+        with closing(sqlite3.connect(self.database)) as connection:
+            return connection.execute(query).fetchall()
