@@ -1,6 +1,7 @@
 """Open the text files that users give us, however they were saved."""
 
 import codecs
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -14,8 +15,15 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_UNDECODED = "\ufffd"
 _DOS_END_OF_FILE = "\x1a"
+
+# A strict decoder fails a whole block at a time, and could not name the line.
+codecs.register_error("mark_with_nul", lambda error: ("\0", getattr(error, "end", 0)))
+
+
+def composed(name: str) -> str:
+    """One spelling for names that look alike: a Mac writes ü and ガ as two characters each."""
+    return name if name.isascii() else unicodedata.normalize("NFC", name)
 
 
 def read_lines(path: Path, encoding: str | None = None, *, way_out: str = "") -> Iterator[str]:
@@ -23,9 +31,9 @@ def read_lines(path: Path, encoding: str | None = None, *, way_out: str = "") ->
     try:
         with path.open("rb") as raw:
             encoding = _marked_encoding(raw.read(4)) or encoding or "utf-8"
-        with path.open(encoding=encoding, errors="replace") as file:
+        with path.open(encoding=encoding, errors="mark_with_nul") as file:
             for number, line in enumerate(file, 1):
-                if _UNDECODED in line or "\0" in line:
+                if "\0" in line:
                     raise InputError(
                         f"{path}:{number}: this is not {encoding} text. Save the file as UTF-8{way_out}."
                     )

@@ -10,6 +10,7 @@ from monitor.errors import InputError, PayloadError, did_you_mean, quote
 from monitor.ingest import spreadsheet, values, waveforms
 from monitor.ingest.history import HistoryContext, Record, check_plausible
 from monitor.readings import QUANTITIES, Event, Input, Reading, Waveform
+from monitor.textfiles import composed
 
 _CONTENT = {*QUANTITIES, "waveform", "event"}
 _COLUMNS = {*_CONTENT, "time", "unit", "axis", "by", "note"}
@@ -48,7 +49,7 @@ class CsvHistory:
             except ValueError as error:
                 raise InputError(f"{where}: time: {error}.") from None
             check_plausible(time_ns, where, quote(cell))
-            unit = row.get("unit", self._context.only_unit or "").strip()
+            unit = composed(row.get("unit", self._context.only_unit or "").strip())
             if unit not in self._context.unit_ids:
                 self._context.problems.note(
                     "unknown_unit", where, f"the plant file has no unit {quote(unit)}"

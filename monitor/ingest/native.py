@@ -12,6 +12,7 @@ from monitor.ingest import values, waveforms
 from monitor.ingest.message import Message
 from monitor.ingest.problems import Problems
 from monitor.readings import QUANTITIES, Event, Input, Reading
+from monitor.textfiles import composed
 from monitor.times import EARLIEST_NS, MINUTE_NS, format_time, parse_time_ns
 
 _KINDS = ("telemetry", "waveform", "event")
@@ -29,7 +30,7 @@ class NativeDecoder:
 
     def decode(self, message: Message) -> Sequence[Input]:
         """Raises PayloadError if nothing in it is usable; lesser flaws are noted."""
-        levels = message.topic.split("/")
+        levels = composed(message.topic).split("/")
         if len(levels) != 3 or levels[0] != "bearings" or levels[2] not in _KINDS:
             raise PayloadError("unknown_topic", f"the topics are {', '.join(TOPIC_FILTERS)}")
         _, unit, kind = levels
@@ -100,8 +101,8 @@ def _json_object(payload: bytes) -> dict[str, object]:
         try:
             fields = msgspec.json.decode(payload)
         except ValueError:
-            # Slower, but takes NaN and a byte-order mark, so that the other values are kept.
-            fields = json.loads(payload)
+            # Slower, but takes NaN, a byte-order mark, and the zero that ends a firmware's C string.
+            fields = json.loads(payload.rstrip(b"\0"))
     except (ValueError, RecursionError):
         raise PayloadError("not_json", f"{quote(payload[:60])} is not JSON") from None
     if not isinstance(fields, dict):

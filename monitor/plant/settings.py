@@ -21,6 +21,7 @@ from pydantic_settings import BaseSettings, PydanticBaseSettingsSource, Settings
 
 from monitor.engine.settings import NonNegative, Positive
 from monitor.errors import did_you_mean
+from monitor.textfiles import composed
 
 ENV_PREFIX = "BEARING_MONITOR_"
 
@@ -64,7 +65,7 @@ def _lower(value: object) -> object:
     return value.strip().lower() if isinstance(value, str) else value
 
 
-Name = Annotated[str, Field(max_length=200), AfterValidator(_one_line)]
+Name = Annotated[str, Field(max_length=200), AfterValidator(_one_line), AfterValidator(composed)]
 SensorId = Annotated[Name, AfterValidator(_topic_level)]
 Celsius = Annotated[float, Field(ge=-100, le=600)]
 DueOverdue = Annotated[tuple[Positive, Positive], AfterValidator(_ordered)]

@@ -44,6 +44,7 @@ def local(date_and_hour, suffix=""):
     ("text", "encoding", "options"),
     [
         (HOT, "utf-8-sig", []),
+        (HOT.replace("ü", "u\u0308"), "utf-8", []),
         (HOT.replace(",", "\t").replace("\n", "\r\n"), "utf-16", []),
         (HOT, "cp1252", ["--encoding", "cp1252"]),
         (HOT.replace(",", ";").replace("104.5", "104,5"), "utf-8", []),
@@ -59,7 +60,7 @@ def local(date_and_hour, suffix=""):
         (local("04/03/2026 10"), "utf-8", ["--date-order", "dmy"]),
         (local("3/4/26 9", ":00 AM UTC"), "utf-8", ["--date-order", "mdy"]),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_file_gives_the_same_alert_however_it_was_saved(replay, text, encoding, options):
     expected = replay(HOT).records

@@ -126,7 +126,7 @@ def test_unusable_payload_is_refused_with_its_reason(reason, payload, options):
 
 
 def test_event():
-    payload = b'\xef\xbb\xbf{"event": "Greased", "by": "shift B", "note": "x\\ud800"}'
+    payload = b'\xef\xbb\xbf{"event": "Greased", "by": "shift B", "note": "x\\ud800"}\0'
     assert decode(payload, "event") == ([Event("fan", ARRIVAL_NS, "greased", "shift B", "x?")], {})
 
 
