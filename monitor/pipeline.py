@@ -10,7 +10,7 @@ from monitor.engine.state import UnitState
 from monitor.errors import PayloadError
 from monitor.ingest.problems import Problems
 from monitor.readings import Event, Reading, Waveform
-from monitor.times import format_time
+from monitor.times import DAY_NS, format_time
 from monitor.vibration.analysis import analyse
 
 Analysis = tuple[Reading | None, PayloadError | None]
@@ -47,4 +47,11 @@ class Pipeline:
                 f"a reading of {format_time(item.time_ns)} is no newer than the last, and changes no alert"
             )
             self._problems.note("late_or_repeated", where, detail)
+        grease = watch.unit.state.grease
+        if changes is not None and grease and item.time_ns < grease.since_ns - DAY_NS:
+            detail = (
+                f"a reading of {format_time(item.time_ns)} is from before the greasing of "
+                f"{format_time(grease.since_ns)}, so the grease clocks stand still; check both dates"
+            )
+            self._problems.note("before_last_greasing", where, detail)
         return changes or []

@@ -17,6 +17,11 @@ from monitor.times import MINUTE_NS, SECOND_NS
 
 # Deep in a gap the steps grow, so a gap of years takes only hundreds and times are still right to 1 %.
 _STEP_SHARE_OF_GAP = 0.01
+_OUT_OF_ORDER_NS = 10 * MINUTE_NS
+_OUT_OF_ORDER = (
+    "the time steps back, so silence and shared ambient sensors may be judged wrongly; "
+    "sort the rows by time, or give each unit a file of its own"
+)
 
 
 class Replay:
@@ -29,8 +34,11 @@ class Replay:
 
     def run(self, paths: Sequence[Path]) -> Iterator[AlertChange]:
         """Several files are merged by time; within a file, the rows keep their order."""
-        clock_ns = 0
+        clock_ns = previous_ns = 0
         for record in heapq.merge(*map(self._records, paths), key=lambda record: record.arrival_ns):
+            if record.arrival_ns < previous_ns - _OUT_OF_ORDER_NS:
+                self._context.problems.note("not_in_time_order", record.where, _OUT_OF_ORDER)
+            previous_ns = record.arrival_ns
             clock_ns = max(clock_ns, record.arrival_ns)
             yield from self._pass_time(clock_ns)
             for item in record.inputs:

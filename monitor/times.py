@@ -40,6 +40,12 @@ def to_ns(moment: datetime, zone: tzinfo) -> int:
     return (moment - _EPOCH) // _MICROSECOND * 1000
 
 
+def repeat_of_ns(time_ns: int, zone: tzinfo) -> int:
+    """When the zone's clocks show this time again, as they do for an hour in autumn; else the time itself."""
+    local = (_EPOCH + timedelta(microseconds=time_ns // 1000)).astimezone(zone)
+    return to_ns(local.replace(fold=1), zone)
+
+
 def format_time(time_ns: int) -> str:
     """ISO 8601 in UTC.
 

@@ -41,6 +41,7 @@ high_vibration:
   machine_class: medium_flexible  # a row of machine_classes.csv
   warning_mm_s: null              # null: the class's boundary of zones B and C
   critical_mm_s: null             # null: the class's boundary of zones C and D
+  stopped_below_mm_s: 0.3         # with no measured speed, less than this is a stop and not a cure
 
 abnormal_noise:
   enabled: true
@@ -49,6 +50,7 @@ abnormal_noise:
   clear_readings: 6       # damage does not heal, so clearing takes more proof than raising
   off_delay_s: 0
   min_impact_share: 0.25  # of the energy in the band where the impacts ring; lower is earlier and noisier
+  stopped_below_g: 0.02   # likewise; a cheap sensor's own noise comes close to this RMS
 
 relubrication_due:
   enabled: true

@@ -7,7 +7,7 @@ from monitor.engine.engine import Engine
 from monitor.engine.rules.base import Cover
 from monitor.engine.watch import Watch
 from monitor.plant import load_plant
-from monitor.times import DAY_NS, format_time
+from monitor.plant.doubts import doubts
 
 _COLOURS = {"on": "green", "off": "yellow", "warning": "yellow"}
 
@@ -24,6 +24,9 @@ def check(config: PlantPath = DEFAULT_PLANT) -> None:
                 f"  {typer.style(f'{cover.kind:<7}', fg=_COLOURS[cover.kind])} {subject:<17} {cover.text}"
             )
         typer.echo()
+    for doubt in doubts(plant, time.time_ns()):
+        kinds.append("warning")
+        typer.echo(f"{typer.style('warning', fg=_COLOURS['warning'])} {doubt}")
     typer.echo(f"Broker: {plant.broker.url}")
     typer.echo(f"InfluxDB: {plant.influxdb.url if plant.influxdb else 'none; local history only'}")
     typer.echo(
@@ -40,10 +43,4 @@ def _lines(watch: Watch) -> list[tuple[str, Cover]]:
         for cover in (rule.cover() if rule.enabled else [Cover("off", "enabled is false")])
     ]
     lines += [("bearing", Cover("warning", caveat)) for caveat in profile.bearing.caveats]
-    for key, time_ns in (("installed", profile.installed_ns), ("last_greased", profile.last_greased_ns)):
-        if time_ns and time_ns > time.time_ns() + DAY_NS:
-            text = (
-                f"{format_time(time_ns)} is in the future, and the grease clocks wait for it; check the date"
-            )
-            lines.append((key, Cover("warning", text)))
     return lines

@@ -1,9 +1,11 @@
 import logging
+import time
 from typing import TYPE_CHECKING
 
 from monitor.cli.common import DEFAULT_PLANT, PlantPath, headline, run_until_stopped, start_logging
 from monitor.engine.alerts import AlertChange
 from monitor.plant import load_plant
+from monitor.plant.doubts import doubts
 
 if TYPE_CHECKING:
     from monitor.service import Service
@@ -15,6 +17,8 @@ def run(config: PlantPath = DEFAULT_PLANT) -> None:
     """Run the service until SIGTERM or Ctrl-C."""
     plant = load_plant(config)
     start_logging(logging.INFO)
+    for doubt in doubts(plant, time.time_ns()):
+        log.warning("%s", doubt)
     from monitor.service import serve
 
     def on_start(service: "Service") -> None:

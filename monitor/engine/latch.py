@@ -5,6 +5,8 @@ its own condition on every channel, so that a quiet axis cannot hide a rough one
 an unbroken run of checks past the limit, and off after an unbroken run well inside it.
 """
 
+from collections.abc import Callable
+
 from msgspec import Struct, field
 
 from monitor.engine.alerts import SEVERITY_RANK, Severity
@@ -13,7 +15,7 @@ from monitor.times import DAY_NS, SECOND_NS
 
 # An axis that was unplugged must not hold its alert open for ever while the others report.
 _FORGET_AFTER_NS = 7 * DAY_NS
-_FORGET_AFTER_MISSES = 100
+_FORGET_AFTER_MISSES = 10
 _MAX_CONDITIONS = 64
 
 
@@ -25,6 +27,8 @@ class Threshold(Struct, frozen=True):
     finding: str | None = None
     priority: int = 0
     """Among thresholds of one severity, the highest gives the alert its words."""
+    basis: str = ""
+    """The settings that its values rest on; when they change, what was found no longer holds."""
 
 
 class Check(Struct):
@@ -36,6 +40,8 @@ class Check(Struct):
     """Inside the limit by the hysteresis."""
     detail: str = ""
     """Evidence that only the reading itself held, for the message."""
+    idle: bool = False
+    """The machine is at rest, which cures nothing. `back` then counts only after a week."""
 
     @classmethod
     def above(cls, threshold: Threshold, channel: str, value: float, hysteresis: float) -> "Check":
@@ -81,16 +87,16 @@ class Latch(Struct):
         """Drop the conditions that no check has found past the limit since then."""
         self.conditions = {key: each for key, each in self.conditions.items() if each.past_ns > time_ns}
 
-    def keep_only(self, threshold_names: set[str]) -> None:
-        self.conditions = {
-            key: each for key, each in self.conditions.items() if each.check.threshold.name in threshold_names
-        }
+    def keep_only(self, holds: Callable[[Threshold], bool]) -> None:
+        self.conditions = {key: each for key, each in self.conditions.items() if holds(each.check.threshold)}
 
 
 def _step(condition: Condition, check: Check, time_ns: int, delays: Delays) -> bool:
     """Count one check. False once there is nothing left to remember."""
     active = condition.active_since_ns is not None
     condition.checked_ns, condition.misses = time_ns, 0
+    if check.idle and not (check.back and time_ns - condition.past_ns > _FORGET_AFTER_NS):
+        return active
     if check.past:
         condition.check, condition.past_ns = check, time_ns
     if not (check.back if active else check.past):

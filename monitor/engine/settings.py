@@ -48,6 +48,7 @@ class HighVibrationSettings(Delays):
     machine_class: str
     warning_mm_s: Positive | None
     critical_mm_s: Positive | None
+    stopped_below_mm_s: NonNegative
 
     @field_validator("machine_class")
     @classmethod
@@ -68,6 +69,7 @@ class HighVibrationSettings(Delays):
 class AbnormalNoiseSettings(Delays):
     enabled: bool
     min_impact_share: Annotated[float, Field(ge=0, le=1)]
+    stopped_below_g: NonNegative
 
 
 class RelubricationSettings(_Strict):

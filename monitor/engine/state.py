@@ -10,7 +10,7 @@ from msgspec import Struct, field
 from monitor.engine.alerts import AlertChange
 from monitor.engine.latch import Latch
 
-GreaseOrigin = Literal["first_reading", "plant_file", "event"]
+GreaseOrigin = Literal["first_reading", "installed", "last_greased", "event"]
 
 
 class Sample(Struct):
@@ -33,6 +33,9 @@ class GreaseAccount(Struct):
     since_ns: int
     origin: GreaseOrigin
     counted_to_ns: int
+    basis: str = ""
+    """The interval that the plant file gave while these shares were counted."""
+    hours_per_day: float = 24.0
     running_hours: float = 0.0
     assumed_hours: float = 0.0
     due_hours_used: float = 0.0
@@ -55,7 +58,9 @@ class UnitState(Struct):
     newest_ns: int | None = None
     newest_by_channel_ns: dict[str, dict[str, int]] = field(default_factory=dict)
     speed_rpm: Sample | None = None
+    stopped_since_ns: int | None = None
     ambient_c: Sample | None = None
+    previous_ambient_c: Sample | None = None
     running_speed_rpm: float | None = None
     running_temperature_c: float | None = None
     replaced_ns: int = 0

@@ -43,10 +43,15 @@ class Unit:
         if ambient_c is None and self.profile.is_ambient_sensor:
             ambient_c = values.get("temperature_c")
         if ambient_c is not None and _is_newer(time_ns, state.ambient_c):
+            if state.ambient_c and state.ambient_c.time_ns < time_ns:
+                state.previous_ambient_c = state.ambient_c
             state.ambient_c = Sample(time_ns, ambient_c)
         if "speed_rpm" in values and _is_newer(time_ns, state.speed_rpm):
             state.speed_rpm = Sample(time_ns, abs(values["speed_rpm"]))
-        if not self.stands_still(time_ns):
+        if self.stands_still(time_ns):
+            state.stopped_since_ns = state.stopped_since_ns or time_ns
+        else:
+            state.stopped_since_ns = None
             state.running_speed_rpm = self.measured_speed_rpm(time_ns)
             state.running_temperature_c = values.get("temperature_c", state.running_temperature_c)
 

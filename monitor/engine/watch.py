@@ -24,8 +24,10 @@ class Watch:
         changes = []
         for rule in self.rules:
             if alarm := self._alarms.get(rule.name):
-                alarm.latch.keep_only({threshold.name for threshold in rule.thresholds})
-                changes += self._settle(rule, alarm, now_ns, [], "is no longer watched for this limit.")
+                alarm.latch.keep_only(rule.still_has)
+                changes += self._settle(
+                    rule, alarm, now_ns, [], "is no longer judged by this limit: its settings changed."
+                )
         return changes
 
     def read(self, reading: Reading, arrival_ns: int | None) -> list[AlertChange] | None:
@@ -52,11 +54,13 @@ class Watch:
         new_bearing = event.event == "replaced" and event.time_ns > state.replaced_ns
         if new_bearing:
             state.replaced_ns = event.time_ns
+        # An event can be reported days late, and what follows from it is known only now.
+        time_ns = max(event.time_ns, state.newest_ns or 0)
         for rule in self.rules:
-            changes += self._apply(rule, rule.on_event(event), event.time_ns, f"was {event.event}.")
+            changes += self._apply(rule, rule.on_event(event), time_ns, f"was {event.event}.")
             if new_bearing and isinstance(rule, AbnormalNoise) and (alarm := self._alarms.get(rule.name)):
                 alarm.latch.forget_before(event.time_ns)
-                changes += self._settle(rule, alarm, event.time_ns, [], "was replaced.")
+                changes += self._settle(rule, alarm, time_ns, [], "was replaced.")
         return changes
 
     def tick(self, now_ns: int, listened_s: float) -> list[AlertChange]:

@@ -2,6 +2,7 @@
 
 import csv
 from collections.abc import Iterator
+from datetime import UTC
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
@@ -11,6 +12,7 @@ from monitor.ingest import spreadsheet, values, waveforms
 from monitor.ingest.history import HistoryContext, Record, check_plausible
 from monitor.readings import QUANTITIES, Event, Input, Reading, Waveform
 from monitor.textfiles import composed
+from monitor.times import repeat_of_ns
 
 _CONTENT = {*QUANTITIES, "waveform", "event"}
 _COLUMNS = {*_CONTENT, "time", "unit", "axis", "by", "note"}
@@ -42,13 +44,9 @@ class CsvHistory:
             self._context.problems.note("unknown_column", where, ignored)
 
     def __iter__(self) -> Iterator[Record]:
+        time_ns = 0
         for where, row in self._rows():
-            cell = spreadsheet.clean(row["time"])
-            try:
-                time_ns = spreadsheet.parse_cell_time_ns(cell, self._context.zone, self._context.date_order)
-            except ValueError as error:
-                raise InputError(f"{where}: time: {error}.") from None
-            check_plausible(time_ns, where, quote(cell))
+            time_ns = self._time_ns(spreadsheet.clean(row["time"]), where, previous_ns=time_ns)
             unit = composed(row.get("unit", self._context.only_unit or "").strip())
             if unit not in self._context.unit_ids:
                 self._context.problems.note(
@@ -59,6 +57,18 @@ class CsvHistory:
                 yield Record(time_ns, where, self._inputs(unit, time_ns, row, where))
             except PayloadError as error:
                 raise InputError(f"{where}: {error}.") from None
+
+    def _time_ns(self, cell: str, where: str, previous_ns: int) -> int:
+        zone, date_order = self._context.zone, self._context.date_order
+        try:
+            time_ns = spreadsheet.parse_cell_time_ns(cell, zone, date_order)
+        except ValueError as error:
+            raise InputError(f"{where}: time: {error}.") from None
+        check_plausible(time_ns, where, quote(cell))
+        # Local time that steps back in autumn has begun its repeated hour.
+        if time_ns < previous_ns and spreadsheet.parse_cell_time_ns(cell, UTC, date_order) != time_ns:
+            return repeat_of_ns(time_ns, zone)
+        return time_ns
 
     def _rows(self) -> Iterator[tuple[str, dict[str, str]]]:
         header, width = self._header, len(self._header.names)

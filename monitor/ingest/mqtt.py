@@ -7,6 +7,8 @@ through its paho client, which is private. That is why aiomqtt is pinned and app
 import asyncio
 import contextlib
 import logging
+import os
+import select
 import socket
 import time
 from collections import deque
@@ -26,6 +28,7 @@ _BYTES_PER_MESSAGE = 400
 _KEEPALIVE_S = 30
 # The answer to a subscription can queue behind the session's backlog.
 _SUBSCRIBE_TIMEOUT_S = 120
+_LINGER_S = 2.0
 _FIRST_RETRY_S = 0.5
 _LONGEST_RETRY_S = 10.0
 
@@ -58,6 +61,7 @@ class _Session:
         self._paho = self.client._client  # noqa: SLF001
         self._paho.manual_ack_set(True)
         self.paused = False
+        self._held: socket.socket | None = None
 
     def acknowledge(self, packet_id: int, qos: int) -> None:
         if self._paho.is_connected():
@@ -70,15 +74,35 @@ class _Session:
             hook(self._paho, None, sock)
         self.paused = paused
 
-    def abandon(self) -> None:
-        """aiomqtt leaves the socket open after a time-out, and its reader would go on delivering."""
+    def has_unread_bytes(self) -> bool:
+        if (sock := self._paho.socket()) is None:
+            return False
+        poll = select.poll()
+        poll.register(sock.fileno(), select.POLLIN)
+        return bool(poll.poll(0))
+
+    def hold_open(self) -> None:
+        """Keep the connection past paho's own close, until `close`."""
+        if sock := self._paho.socket():
+            self._held = socket.socket(fileno=os.dup(sock.fileno()))
+            self._held.setblocking(False)
+
+    async def close(self) -> None:
+        loop = asyncio.get_running_loop()
+        # aiomqtt leaves the socket open after a time-out, and its reader would go on delivering.
         if sock := self._paho.socket():
             self.set_paused(True)
             with contextlib.suppress(OSError, ValueError):
-                asyncio.get_running_loop().remove_writer(sock.fileno())
+                loop.remove_writer(sock.fileno())
             self._paho.on_socket_close = self._paho.on_socket_unregister_write = None
             self._paho.on_socket_register_write = None
             sock.close()
+        # Closing on unread data resets the connection, and the broker drops our last acknowledgements.
+        if self._held:
+            with self._held, contextlib.suppress(OSError):
+                async with asyncio.timeout(_LINGER_S):
+                    while await loop.sock_recv(self._held, 2**20):
+                        pass
 
 
 class Delivery(Struct):
@@ -110,6 +134,10 @@ class Broker:
         """Whether a sensor that spoke now would be heard."""
         return self.connected and self._has_room.is_set()
 
+    @property
+    def has_unread_bytes(self) -> bool:
+        return self._session is not None and self._session.has_unread_bytes()
+
     async def stay_connected(self) -> None:
         """Runs until cancelled."""
         retry_s = _FIRST_RETRY_S
@@ -131,12 +159,15 @@ class Broker:
             async with session.client as client, asyncio.TaskGroup() as tasks:
                 tasks.create_task(self._subscribe(client))
                 # Messages go through the handover, so this ends only with the connection.
-                await anext(client.messages)
+                try:
+                    await anext(client.messages)
+                finally:
+                    session.hold_open()
         except* aiomqtt.MqttError as errors:
             raise errors.exceptions[0] from errors.exceptions[0].__cause__
         finally:
             self.connected = False
-            session.abandon()
+            await session.close()
 
     async def _subscribe(self, client: aiomqtt.Client) -> None:
         # On every connection, because the broker may have lost the session.

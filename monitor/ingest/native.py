@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Collection, Sequence
-from datetime import tzinfo
+from datetime import UTC, tzinfo
 from functools import lru_cache
 
 import msgspec
@@ -13,13 +13,14 @@ from monitor.ingest.message import Message
 from monitor.ingest.problems import Problems
 from monitor.readings import QUANTITIES, Event, Input, Reading
 from monitor.textfiles import composed
-from monitor.times import EARLIEST_NS, MINUTE_NS, format_time, parse_time_ns
+from monitor.times import EARLIEST_NS, MINUTE_NS, format_time, parse_time_ns, repeat_of_ns
 
 _KINDS = ("telemetry", "waveform", "event")
 TOPIC_FILTERS = tuple(f"bearings/+/{kind}" for kind in _KINDS)
 MAX_PAYLOAD_BYTES = 32 * 2**20
 # A reading dated further ahead would make all that follow it late.
 _CLOCK_LEAD_NS = 5 * MINUTE_NS
+_OTHER_TIME_KEYS = frozenset({"timestamp", "ts", "date", "datetime", "Time", "Timestamp"})
 
 
 class NativeDecoder:
@@ -41,11 +42,11 @@ class NativeDecoder:
                 "too_large", f"{len(message.payload):,} bytes; the limit is {MAX_PAYLOAD_BYTES:,}"
             )
         if kind == "waveform" and waveforms.is_wav(message.payload):
-            return waveforms.from_wav(unit, self._time_ns(message, None), message.payload)
+            return waveforms.from_wav(unit, self._time_ns(message, {}), message.payload)
 
         fields = _json_object(message.payload)
         # A greasing with a wrong date would move the next one; a reading is still worth having.
-        time_ns = self._time_ns(message, fields.get("time"), strict=kind == "event")
+        time_ns = self._time_ns(message, fields, strict=kind == "event")
         if kind == "telemetry":
             return [self._telemetry(message.topic, unit, time_ns, fields)]
         if kind == "waveform":
@@ -75,8 +76,8 @@ class NativeDecoder:
             raise fatal
         return reading
 
-    def _time_ns(self, message: Message, raw: object, *, strict: bool = False) -> int:
-        flaw = None
+    def _time_ns(self, message: Message, fields: dict[str, object], *, strict: bool = False) -> int:
+        raw, flaw = fields.get("time"), None
         if raw is not None:
             try:
                 time_ns = parse_time_ns(raw, self._zone)
@@ -84,9 +85,11 @@ class NativeDecoder:
                 flaw = PayloadError("bad_time", f"time is {quote(raw)}; use ISO 8601 or an epoch")
             else:
                 if EARLIEST_NS <= time_ns <= message.arrival_ns + _CLOCK_LEAD_NS:
-                    return time_ns
+                    return self._nearest_repeat_ns(raw, time_ns, message.arrival_ns)
                 now = format_time(message.arrival_ns)
                 flaw = PayloadError("clock_wrong", f"time is {quote(raw)} at {now}; set the sender's clock")
+        elif keys := _OTHER_TIME_KEYS.intersection(fields):
+            flaw = PayloadError("unknown_key", f"{quote(min(keys))} is ignored; call it time")
         if message.retained:
             raise PayloadError("retained_without_time", "the broker's stored copy may be of any age")
         if flaw and strict:
@@ -94,6 +97,13 @@ class NativeDecoder:
         if flaw:
             self._problems.note(flaw.reason, message.topic, f"{flaw}. The arrival time is used")
         return message.arrival_ns
+
+    def _nearest_repeat_ns(self, raw: object, time_ns: int, arrival_ns: int) -> int:
+        """In the hour that local clocks go through twice, the arrival tells which is meant."""
+        if arrival_ns - time_ns <= _CLOCK_LEAD_NS or parse_time_ns(raw, UTC) == time_ns:
+            return time_ns
+        repeat_ns = repeat_of_ns(time_ns, self._zone)
+        return repeat_ns if abs(arrival_ns - repeat_ns) <= _CLOCK_LEAD_NS else time_ns
 
 
 def _json_object(payload: bytes) -> dict[str, object]:

@@ -51,14 +51,20 @@ def column_name(cell: str) -> str:
 
 
 def find_header(lines: Iterator[str], required: str, known: Collection[str]) -> Header | None:
-    """The first line with the required column and another known one; titles may stand above it."""
+    """The first line with the required column and another known one; titles may stand above it.
+
+    Failing that, a line with the required column and any other, so that the error can name those.
+    """
+    fallback = None
     for line_number, line in enumerate(islice(lines, _HEADER_WITHIN_LINES), 1):
         for delimiter in _DELIMITERS:
             cells = next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True), [])
             names = [column_name(cell) for cell in cells]
             if required in names and sum(name in known for name in names) > 1:
                 return Header(line_number, delimiter, names)
-    return None
+            if required in names and len(names) > 1:
+                fallback = fallback or Header(line_number, delimiter, names)
+    return fallback
 
 
 def numbers_by_mark(cell: str) -> dict[str, float]:

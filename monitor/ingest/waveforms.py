@@ -31,7 +31,7 @@ def from_fields(unit: str, time_ns: int, fields: Mapping[str, object]) -> Wavefo
             raise PayloadError("bad_waveform", f"{name} is missing")
     try:
         samples = np.array(msgspec.convert(fields["samples"], list[float], strict=False), dtype=np.float64)
-    except msgspec.ValidationError as error:
+    except (msgspec.ValidationError, UnicodeError) as error:
         raise PayloadError("bad_waveform", f"samples must be a list of numbers: {error}") from None
     speed, range_g = fields.get("speed_rpm"), fields.get("range_g")
     return Waveform(

@@ -96,8 +96,9 @@ def report(
 
 def _where(place: Place, file: str, data: Mapping[str, Any], lines: Mapping[Place, int]) -> str:
     variable = ENV_PREFIX + "__".join(map(str, place)).upper()
-    if variable in {name.upper() for name in os.environ}:
-        return f"environment variable {variable}"
+    for name in os.environ:
+        if f"{name.upper()}__".startswith(f"{variable}__"):
+            return f"environment variable {name}"
     line = next((lines[place[:end]] for end in range(len(place), 0, -1) if place[:end] in lines), None)
     steps = [str(step) for step in place]
     if len(place) > 1 and place[0] == "units":

@@ -27,6 +27,14 @@ class Health:
     problems: Problems
     store_error: str = ""
     unacknowledged_since_ns: int | None = None
+    unread_since_ns: int | None = None
+
+    def note_batch_done(self) -> None:
+        """A backlog that is still with the broker shows only as a socket that never runs dry."""
+        self.unacknowledged_since_ns = None
+        self.unread_since_ns = (
+            (self.unread_since_ns or time.time_ns()) if self.broker.has_unread_bytes else None
+        )
 
     def report(self) -> dict[str, Any]:
         now_ns, broker, backlog = time.time_ns(), self.broker, self.store.backlog
@@ -67,7 +75,8 @@ class Health:
             )
         if self.store_error:
             faults.append(f"Cannot write to the local store: {self.store_error}")
-        if (lag_s := _age_s(self.unacknowledged_since_ns, now_ns)) > LAGGING_AFTER_S:
+        lag_s = max(_age_s(self.unacknowledged_since_ns, now_ns), _age_s(self.unread_since_ns, now_ns))
+        if lag_s > LAGGING_AFTER_S:
             faults.append(f"Messages have been waiting for {format_duration(lag_s)}")
         return faults
 

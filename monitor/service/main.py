@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import math
 import sqlite3
 import time
 from collections.abc import Callable
@@ -30,7 +31,8 @@ _GATHER_S = 0.1
 _INPUT_STALLED_AFTER_S = 0.003
 _STORE_RETRY_S = 1.0
 # Within the 10 s that Docker allows after SIGTERM.
-_FINISH_MESSAGES_S = 4.0
+_FINISH_MESSAGES_S = 2.0
+_FINISH_BATCH_S = 1.5
 _FINISH_OUTBOX_S = 2.0
 
 
@@ -72,7 +74,7 @@ class Service:
         self._on_change = on_change
         self._batcher = Batcher(plant, store, problems)
         self._health = Health(self.broker, store, drain, self._batcher.engine, problems)
-        self._stopping = False
+        self._stop_at_s = math.inf
 
     async def run(self, stop: asyncio.Event) -> None:
         """A task that crashes ends them all, so the service never stays up deaf."""
@@ -85,9 +87,9 @@ class Service:
                 others.append(tasks.create_task(self._drain.run()))
 
             await stop.wait()
-            self._stopping = True
+            self._stop_at_s = time.monotonic() + _FINISH_MESSAGES_S
             self.broker.stop_reading()
-            await asyncio.wait([main_loop], timeout=_FINISH_MESSAGES_S + _TICK_S)
+            await asyncio.wait([main_loop], timeout=_FINISH_MESSAGES_S + _FINISH_BATCH_S)
             if self._drain:
                 await self._drain.wait_until_empty(_FINISH_OUTBOX_S)
             self.web.stop()
@@ -98,7 +100,7 @@ class Service:
         batcher, broker = self._batcher, self.broker
         batcher.start(time.time_ns())
         ticked_s = time.monotonic()
-        while broker.waiting or not self._stopping:
+        while self._stop_at_s == math.inf or (broker.waiting and time.monotonic() < self._stop_at_s):
             await broker.wait_for_messages(_TICK_S / 4)
             deliveries = await self._gather()
             if (elapsed_s := time.monotonic() - ticked_s) >= _TICK_S:
@@ -108,7 +110,7 @@ class Service:
             batch = batcher.take(time.time_ns())
             await self._commit(batch)
             broker.acknowledge(deliveries)
-            self._health.unacknowledged_since_ns = None
+            self._health.note_batch_done()
             for change in batch.changes:
                 self._on_change(change)
 

@@ -21,6 +21,7 @@ from monitor.storage.points import Points
 FILE_NAME = "monitor.sqlite3"
 ROWS_KEPT = {"alert_change": 100_000, "event": 100_000, "set_aside": 1000}
 _SET_ASIDE_BYTES = 4096
+_BUSY_TIMEOUT_S = 1.0
 _INFLUXDB = "influxdb"
 _ALERTS_FIRST, _READINGS_NEXT = 0, 1
 
@@ -45,7 +46,9 @@ def open_store(folder: Path, points: Points | None, readings_per_unit: int) -> I
         try:
             folder.mkdir(parents=True, exist_ok=True)
             stack.enter_context(FileLock(folder / "monitor.lock", timeout=0))
-            connection = stack.enter_context(closing(sqlite3.connect(path, check_same_thread=False)))
+            connection = stack.enter_context(
+                closing(sqlite3.connect(path, _BUSY_TIMEOUT_S, check_same_thread=False))
+            )
             version = schema.check_readable(connection, path)
             connection.execute("PRAGMA journal_mode = WAL")
             connection.execute("PRAGMA synchronous = FULL")

@@ -69,3 +69,11 @@ def test_missing_plant_file_exits_2_with_a_message(tmp_path, command):
 def test_help(command):
     result = run_cli(command, "--help")
     assert (result.code, result.out.split()[:3]) == (0, ["Usage:", "bearing-monitor", command])
+
+
+def test_misspelt_environment_variable_is_pointed_out(check, monkeypatch):
+    monkeypatch.setenv("BEARING_MONITOR_INFLUX__URL", "http://127.0.0.1:1")
+    assert (
+        "BEARING_MONITOR_INFLUX__URL: is not a setting, and is ignored. Did you mean INFLUXDB?"
+        in check("bearing: UCP205").out
+    )

@@ -72,6 +72,7 @@ def test_file_gives_the_same_alert_however_it_was_saved(replay, text, encoding, 
     [
         ("", "history: is empty"),
         ("a,b\n1,2\n", "history: has no header"),
+        ("time,Temperature\n2026-01-01,2\n", "history:1: "),
         (
             HOT.replace("temperature_c", "temperature"),
             "history:1: no column holds a quantity, a waveform or an event. Did you mean temperature_c?",
@@ -142,3 +143,22 @@ def test_json_lines_go_through_the_services_own_decoder(replay):
     )
     assert result.records == replay(HOT).records
     assert "not_json (1 in all), last at history:3" in result.err
+
+
+def test_local_time_runs_through_the_repeated_autumn_hour(replay):
+    rows = [("02:50", 50), ("02:55", 50), ("02:00", 110), ("02:05", 110)]
+    result = replay(
+        "time,unit,temperature_c\n" + "".join(f"2026-10-25 {at},pump,{value}\n" for at, value in rows)
+    )
+    assert [(record["rule"], record["time"]) for record in result.records] == [
+        ("overheating", "2026-10-25T01:05:00Z")
+    ]
+
+
+def test_file_sorted_by_unit_is_pointed_out(replay):
+    assert "history:4: the time steps back" in replay(HOT + "2026-03-04T08:00:00Z,pump,20\n").err
+
+
+def test_readings_from_before_the_last_greasing_are_pointed_out(replay):
+    text = "time,unit,event,kurtosis\n2026-03-04,pump,greased,\n2025-03-04,pump,,3\n"
+    assert "so the grease clocks stand still" in replay(text).err

@@ -92,14 +92,70 @@ def test_alert_of_a_rule_that_was_turned_off_is_closed_at_the_start():
     (change,) = fan.restarted(alerts={"overheating": {"enabled": False}}).engine.start(START_NS + HOUR_NS)
     assert (change.change, change.message) == (
         "cleared",
-        "fan (UCP205D1) is no longer watched for this limit.",
+        "fan (UCP205D1) is no longer judged by this limit: its settings changed.",
     )
+
+
+@pytest.mark.parametrize(
+    ("wrong", "right"),
+    [
+        ({"bearing": {"temperature_max_c": 60}}, {"bearing": {"temperature_max_c": 80}}),
+        ({"ambient_c": -40}, {}),
+    ],
+)
+def test_alert_from_a_wrong_setting_goes_with_its_correction(wrong, right):
+    fan = Fan(**wrong)
+    fan.read(0, temperature_c=77)
+    fan.read(1, temperature_c=77)
+    assert kinds(fan.restarted(**right).engine.start(START_NS + HOUR_NS)) == [("overheating", "cleared")]
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "used_pct"),
+    [
+        ({}, {"hours_per_day": 12}, 56),
+        ({}, {"bearing": {"designation": "UCP205D1", "relubrication_hours": [4200, 8000]}}, 40),
+        ({"environment": "wet"}, {}, 112),
+        ({"bearing": "UCP205"}, {}, 112),
+    ],
+)
+def test_corrected_settings_recount_the_hours_gone_by(before, after, used_pct):
+    greased = {"last_greased": format_time(START_NS - 70 * DAY_NS)}
+    fan = Fan(**greased, **before)
+    fan.read(0, temperature_c=50)
+    fan = fan.restarted(**greased, **after)
+    fan.read(1, temperature_c=50)
+    assert fan.used_pct(START_NS) == pytest.approx(used_pct, abs=0.1)
+    assert bool(fan.watch.open_alerts()) == (used_pct > 100)
+
+
+def test_sensor_whose_clock_is_set_after_its_first_reading_is_not_years_overdue():
+    fan = Fan()
+    fan.read(-5 * 365 * 1440, START_NS, temperature_c=50)
+    assert [fan.read(minute, temperature_c=50) for minute in (1, 2, 3)] == [[], [], []]
+    assert fan.used_pct(START_NS) < 1
+
+
+def test_greasing_reported_late_keeps_the_standstill_since():
+    fan = Fan(environment="dusty")
+    for hour in range(144):
+        fan.read(60 * hour, speed_rpm=1450 if hour < 24 else 0)
+    assert fan.watch.report(Event("fan", START_NS + 20 * HOUR_NS, "greased")) == []
+    assert fan.watch.status(START_NS)["running_hours_since_greasing"] == pytest.approx(4)
+
+
+def test_status_lists_the_50_k_limit_only_while_there_is_an_ambient():
+    fan = Fan()
+    fan.read(0, temperature_c=50, ambient_c=20)
+    assert fan.watch.status(START_NS)["rise_limit_k"] == 50
+    assert "rise_limit_k" not in fan.watch.status(START_NS + 3 * HOUR_NS)
 
 
 def test_time_in_which_the_service_was_deaf_is_not_the_sensors_silence():
     fan = Fan()
     fan.read(0, temperature_c=50)
     fan.read(1, temperature_c=50)
+    fan.read(2, temperature_c=50)
     assert fan.engine.tick(START_NS + DAY_NS, listened_s=0) == []
     assert fan.engine.tick(START_NS + DAY_NS, listened_s=899) == []
     assert kinds(fan.engine.tick(START_NS + DAY_NS, listened_s=2)) == [("sensor_silent", "raised")]

@@ -88,6 +88,18 @@ def test_bad_value_is_dropped_and_the_others_kept(value, reason):
     assert (reading.values, problems) == ({"speed_rpm": 1450.0}, {reason: 1})
 
 
+def test_time_under_another_name_is_pointed_out():
+    assert decode({"timestamp": 1772439300, "temperature_c": 20})[1] == {"unknown_key": 1}
+
+
+@pytest.mark.parametrize("arrival_s", [1_792_888_200, 1_792_891_800])
+def test_local_time_in_the_repeated_autumn_hour_is_the_one_at_its_arrival(arrival_s):
+    decoder = NativeDecoder({"fan"}, ZoneInfo("Europe/Berlin"), Problems())
+    payload = b'{"time": "2026-10-25T02:30:00", "kurtosis": 3}'
+    (reading,) = decoder.decode(Message("bearings/fan/telemetry", payload, (arrival_s + 2) * 10**9))
+    assert reading.time_ns == arrival_s * 10**9
+
+
 def test_misspelt_quantity_is_pointed_out():
     with pytest.raises(PayloadError, match="Did you mean temperature_c"):
         decode({"temperature": 55})
@@ -115,6 +127,8 @@ def test_misspelt_quantity_is_pointed_out():
         ("bad_waveform", {"samples": [[1, 2]] * 100, "sample_rate_hz": 1000}, {"kind": "waveform"}),
         ("bad_waveform", {"samples": [0.1, math.nan] * 50, "sample_rate_hz": 1000}, {"kind": "waveform"}),
         ("bad_waveform", wav(np.zeros(1000, np.float32))[:2058], {"kind": "waveform"}),
+        ("unknown_key", {"event": "greased", "date": "2026-01-01"}, {"kind": "event"}),
+        ("bad_waveform", {"samples": ["\ud800"] * 100, "sample_rate_hz": 1000}, {"kind": "waveform"}),
         ("bad_waveform", b"RIFF", {"kind": "waveform"}),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -19,6 +19,7 @@ def test_reading_pauses_at_the_memory_bound_and_resumes_without_loss(tmp_path, m
         await asyncio.to_thread(wait_for, lambda: broker.connected, "the connection")
         await asyncio.to_thread(server.publish, *[("fan/telemetry", payload) for payload in payloads])
         await asyncio.to_thread(wait_for, lambda: not broker.listening, "the pause")
+        assert broker.has_unread_bytes
         received, most_waiting = [], 0
         while len(received) < len(payloads):
             await asyncio.sleep(0.02)
@@ -27,6 +28,7 @@ def test_reading_pauses_at_the_memory_bound_and_resumes_without_loss(tmp_path, m
             broker.acknowledge(deliveries)
             most_waiting = max(most_waiting, len(deliveries))
             received += [delivery.message.payload for delivery in deliveries]
+        assert not broker.has_unread_bytes
         connection.cancel()
         await asyncio.wait([connection])
         return received, most_waiting

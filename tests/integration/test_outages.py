@@ -59,6 +59,22 @@ def test_sigterm_and_kill_under_load_lose_nothing_and_repeat_no_alert(tmp_path, 
     ] == ["raised"]
 
 
+def test_clean_stop_in_a_backlog_repeats_no_message(tmp_path, mosquitto):
+    """Without a time of their own, repeated messages would show as extra rows."""
+    count = 30_000
+    with RunningService(tmp_path, mosquitto, history={"readings_per_unit": 2 * count}) as service:
+        assert service.stop() == 0
+        mosquitto.publish(
+            *[("fan/telemetry", {"sound_db": 60})] * count, ("fan/event", {"event": "inspected"})
+        )
+        for _ in range(2):
+            service.start()
+            assert service.stop() == 0
+        service.start()
+        wait_for(lambda: service.rows("SELECT * FROM event"), "the last message")
+        assert service.rows("SELECT count(*) FROM reading") == [(count,)]
+
+
 def test_broker_absent_at_start_and_restarted_without_its_sessions(tmp_path, mosquitto):
     mosquitto.stop()
     silence = {"sensor_silent": {"after_s": 1}}

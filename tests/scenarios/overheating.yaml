@@ -111,3 +111,14 @@
   unit: {alerts: {overheating: {enabled: false}}}
   given: [{for: 1h, temperature_c: 140}]
   expect: []
+
+- name: one odd ambient sample raises nothing, however many readings it serves
+  plant: {ambient_sensor: hall}
+  given:
+    - {unit: hall, ambient_c: 24}
+    - {for: 10m, temperature_c: 55}
+    - {unit: hall, ambient_c: 0}
+    - {for: 10m, temperature_c: 55}
+    - {unit: hall, ambient_c: 24}
+    - {for: 10m, temperature_c: 55}
+  expect: []

@@ -63,3 +63,9 @@
   given: [{for: 4d, every: 1h, temperature_c: 50}]
   expect: [48h relubrication_due raised notice, 72h relubrication_due escalated warning]
   says: Apply 40 g
+
+- name: with only a date of installation, no greasing is claimed
+  unit: {installed: 2025-10-01}
+  given: [{temperature_c: 50}]
+  expect: [0m relubrication_due raised notice]
+  says: since installation, as no greasing is on record

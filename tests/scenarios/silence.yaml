@@ -40,3 +40,7 @@
   plant: {units: [{id: fan, bearing: UCP205}, {id: pump, bearing: UCP205D1, last_greased: 2020-01-01}]}
   given: [{for: 5h, temperature_c: 50}]
   expect: []
+
+- name: the fitter's two test messages do not set an hourly sensor's pace
+  given: [{for: 4m, every: 2m, temperature_c: 50}, {for: 1h}, {for: 1d, every: 1h, temperature_c: 50}]
+  expect: []

@@ -51,6 +51,8 @@ def rows(scenario):
 
 @functools.cache
 def simulated(defect):
+    if defect == "stopped":
+        return np.random.default_rng(1).normal(1, 0.005, 12_800)
     return housing_acceleration_g(np.random.default_rng(1), 1450, strikes_per_turn=STRIKES_PER_TURN[defect])
 
 

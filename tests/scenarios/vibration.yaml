@@ -72,3 +72,25 @@
   unit: {rpm: 900}
   given: [{for: 3m, waveform: outer_race, speed_rpm: 1450}]
   expect: [2m abnormal_noise raised warning outer_race]
+
+- name: without a speed sensor, the night's stop does not clear a defect
+  every: 1h
+  given: [{for: 4h, waveform: outer_race}, {for: 14h, waveform: stopped}, {for: 4h, waveform: outer_race}]
+  expect: [2h abnormal_noise raised warning outer_race]
+
+- name: without a speed sensor, next to no vibration is a stop until it has lasted a week
+  every: 1h
+  given:
+    - {for: 10h, velocity_rms_mm_s: 6}
+    - {for: 14h, velocity_rms_mm_s: 0.1}
+    - {for: 10h, velocity_rms_mm_s: 6}
+    - {for: 8d, velocity_rms_mm_s: 0.1}
+  expect: [1h high_vibration raised warning, 203h high_vibration cleared]
+
+- name: a resonance on the way down and again on the way up is not two readings in a row
+  given:
+    - {for: 1m, velocity_rms_mm_s: 8, speed_rpm: 600}
+    - {for: 8h, velocity_rms_mm_s: 0.1, speed_rpm: 0}
+    - {for: 1m, velocity_rms_mm_s: 8, speed_rpm: 600}
+    - {for: 5m, velocity_rms_mm_s: 2, speed_rpm: 1450}
+  expect: []

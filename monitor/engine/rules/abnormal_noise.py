@@ -1,5 +1,7 @@
 """Waveform after waveform shows the impacts of a damaged ring or ball (NTN table 14.8, row 3)."""
 
+import math
+
 from monitor.catalog.ntn_units import CATALOGUE
 from monitor.engine.latch import Check, Threshold
 from monitor.engine.rules.base import Cover, Rule, Words, on_axis
@@ -16,10 +18,13 @@ class AbnormalNoise(Rule):
     def __init__(self, unit: Unit) -> None:
         settings, bearing = unit.profile.alerts.abnormal_noise, unit.profile.bearing
         source = f"{CATALOGUE}, table 14.8; defect frequencies: {bearing.orders_source}"
+        basis = repr(bearing.orders.strikes_per_turn())
         parts = list(bearing.orders.strikes_per_turn())
         # "unspecified" counts every defect, and so catches a run of waveforms that name different parts.
         thresholds = [
-            Threshold(finding, "warning", settings.min_impact_share, source, finding, int(finding in parts))
+            Threshold(
+                finding, "warning", settings.min_impact_share, source, finding, int(finding in parts), basis
+            )
             for finding in ([*parts, "unspecified"] if parts else [])
         ]
         super().__init__(unit, settings, thresholds)
@@ -27,6 +32,13 @@ class AbnormalNoise(Rule):
     def on_reading(self, reading: Reading, values: dict[str, float]) -> list[Check]:
         diagnosis = reading.diagnosis
         if diagnosis is None:
+            return []
+        # A damaged bearing at rest gives a clean waveform.
+        faint = (
+            values.get("acceleration_rms_g", math.inf)
+            < self.unit.profile.alerts.abnormal_noise.stopped_below_g
+        )
+        if faint and diagnosis.finding == "none" and self.unit.measured_speed_rpm(reading.time_ns) is None:
             return []
         detail = f"{diagnosis.line_hz:.1f} times a second{on_axis(reading)}"
         checks = []

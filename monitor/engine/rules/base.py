@@ -30,12 +30,22 @@ class Rule(ABC):
     name: ClassVar[str]
     all_clear: ClassVar[str]
     """Continues the unit's name."""
+    limits_move: ClassVar[bool] = False
+    """Whether the limits depend on the state, and are filled in for each check."""
 
     def __init__(self, unit: Unit, delays: Delays, thresholds: list[Threshold]) -> None:
         self.unit = unit
         self.delays = delays
         self.enabled: bool = getattr(unit.profile.alerts, self.name).enabled
         self.thresholds = thresholds if self.enabled else []
+
+    def still_has(self, stored: Threshold) -> bool:
+        """Whether a threshold from an earlier run is one of today's."""
+        return any(
+            each.name == stored.name
+            and (self.limits_move or (each.limit, each.basis) == (stored.limit, stored.basis))
+            for each in self.thresholds
+        )
 
     def before_reading(self, time_ns: int, values: dict[str, float]) -> None:  # noqa: B027
         """Called while the unit still holds its previous speed and temperature."""

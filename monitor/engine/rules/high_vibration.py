@@ -26,15 +26,22 @@ class HighVibration(Rule):
 
     def on_reading(self, reading: Reading, values: dict[str, float]) -> list[Check]:
         velocity_mm_s = values.get("velocity_rms_mm_s")
-        # A stop cures nothing: the alert would clear every night and come back every morning.
-        if velocity_mm_s is None or self.unit.stands_still(reading.time_ns):
+        if velocity_mm_s is None:
             return []
+        # Were a stop taken for a cure, the alert would clear every night and come back every morning.
+        if self.unit.stands_still(reading.time_ns):
+            return [
+                Check(each, reading.channel, velocity_mm_s, False, False, idle=True)
+                for each in self.thresholds
+            ]
+        unmeasured = self.unit.measured_speed_rpm(reading.time_ns) is None
         share = self._settings.hysteresis_pct / 100
         checks = [
             Check.above(each, reading.channel, velocity_mm_s, share * each.limit) for each in self.thresholds
         ]
         for check in checks:
             check.detail = on_axis(reading)
+            check.idle = unmeasured and not check.past and velocity_mm_s < self._settings.stopped_below_mm_s
         return checks
 
     def words(self, check: Check) -> Words:

@@ -1,5 +1,7 @@
 """The housing is above the bearing's limit, or too far above the air around it."""
 
+from typing import NamedTuple
+
 from monitor.catalog.bearing import SITE_SETTING
 from monitor.catalog.ntn_units import CATALOGUE
 from monitor.engine.latch import Check, Threshold
@@ -10,6 +12,13 @@ from monitor.times import SECOND_NS
 
 _CATALOGUE_RISE_K = 50
 _RISE = "rise_limit_k"
+
+
+class _Ambient(NamedTuple):
+    lowest_c: float
+    highest_c: float
+    current: bool = True
+    """A stale ambient is too weak to raise an alert, but good enough to see the bearing cool."""
 
 
 class Overheating(Rule):
@@ -31,7 +40,10 @@ class Overheating(Rule):
         # The rule is NTN's for housed units; a sound gearbox bearing passes 50 K in ordinary service.
         if bool(bearing.insert) if settings.watch_rise is None else settings.watch_rise:
             source = f"{CATALOGUE}, 14.3.2" if settings.max_rise_k == _CATALOGUE_RISE_K else SITE_SETTING
-            thresholds.append(Threshold(_RISE, "critical", settings.max_rise_k, source, "above_ambient"))
+            basis = f"{unit.profile.ambient_sensor} {unit.profile.ambient_c}"
+            thresholds.append(
+                Threshold(_RISE, "critical", settings.max_rise_k, source, "above_ambient", basis=basis)
+            )
         super().__init__(unit, settings, thresholds)
 
     def on_reading(self, reading: Reading, values: dict[str, float]) -> list[Check]:
@@ -44,25 +56,36 @@ class Overheating(Rule):
                 checks.append(
                     Check.above(threshold, reading.channel, temperature_c, self._settings.hysteresis_k)
                 )
-            elif ambient := self._ambient_c(reading.time_ns):
-                ambient_c, current = ambient
-                rise_k = round(temperature_c - ambient_c, 6)
-                check = Check.above(threshold, reading.channel, rise_k, self._settings.hysteresis_k)
-                # A stale ambient is too weak to raise an alert, but good enough to see the bearing cool.
-                check.past &= current
-                checks.append(check)
+            elif ambient := self._ambient(reading.time_ns):
+                least_rise_k = round(temperature_c - ambient.highest_c, 6)
+                past = ambient.current and least_rise_k > threshold.limit
+                back = temperature_c - ambient.lowest_c <= threshold.limit - self._settings.hysteresis_k
+                checks.append(Check(threshold, reading.channel, least_rise_k, past, back))
         return checks
 
-    def _ambient_c(self, time_ns: int) -> tuple[float, bool] | None:
-        """The unit's own reading, else its area's, else the fixed setting; and whether it is current."""
-        sources = (self.unit, self.unit.ambient_sensor)
-        samples = [source.state.ambient_c for source in sources if source and source.state.ambient_c]
-        for sample in samples:
-            if abs(time_ns - sample.time_ns) <= self._settings.ambient_max_age_s * SECOND_NS:
-                return sample.value, True
-        if self.unit.profile.ambient_c is not None:
-            return self.unit.profile.ambient_c, True
-        return (samples[0].value, False) if samples else None
+    def _ambient(self, time_ns: int) -> _Ambient | None:
+        """The unit's own reading, else its area's, else the fixed setting."""
+        max_age_ns, stale = self._settings.ambient_max_age_s * SECOND_NS, None
+        for source in (self.unit, self.unit.ambient_sensor):
+            if source is None or (latest := source.state.ambient_c) is None:
+                continue
+            if abs(time_ns - latest.time_ns) > max_age_ns:
+                stale = stale or _Ambient(latest.value, latest.value, current=False)
+                continue
+            # One sample serves many readings, so an odd one would make a whole run of them: take two.
+            other = source.state.previous_ambient_c
+            own = source is self.unit and latest.time_ns == time_ns
+            if own or other is None or latest.time_ns - other.time_ns > max_age_ns:
+                other = latest
+            return _Ambient(min(latest.value, other.value), max(latest.value, other.value))
+        fixed_c = self.unit.profile.ambient_c
+        return stale if fixed_c is None else _Ambient(fixed_c, fixed_c)
+
+    def status(self, now_ns: int) -> dict[str, float | str]:
+        fields, ambient = super().status(now_ns), self._ambient(self.unit.own_time_ns(now_ns))
+        if not (ambient and ambient.current):
+            fields.pop(_RISE, None)
+        return fields
 
     def words(self, check: Check) -> Words:
         threshold, insert = check.threshold, self.unit.profile.bearing.insert

@@ -18,41 +18,84 @@ from monitor.readings import STANDSTILL_BELOW_RPM, Event, Reading
 from monitor.times import DAY_NS, HOUR_NS, MINUTE_NS, SECOND_NS, format_time
 
 _BOOKKEEPING_NS = MINUTE_NS
+_CLOCK_LEAP_NS = 30 * DAY_NS
+_STARTS = {
+    "event": "greasing",
+    "last_greased": "greasing",
+    "installed": "installation, as no greasing is on record",
+    "first_reading": "the first reading, as no greasing is on record",
+}
 _ENDS: tuple[tuple[str, Severity], ...] = (("due", "notice"), ("overdue", "warning"))
 
 
 class RelubricationDue(Rule):
     name = "relubrication_due"
     all_clear = "is no longer due for grease."
+    limits_move = True
 
     def __init__(self, unit: Unit) -> None:
         self._settings = unit.profile.alerts.relubrication_due
         self._table = table = unit.profile.bearing.relubrication
-        # The limits depend on the duty, and are filled in for each check.
         thresholds = [Threshold(name, severity, 0, table.source) for name, severity in _ENDS] if table else []
         super().__init__(unit, AT_ONCE, thresholds)
         self._checked_ns = 0
         self._projected_ns = 0
+        self._basis = repr(tuple(self._interval_at(unit.profile.rpm, None)))
         self._follow_plant_file()
 
     def _follow_plant_file(self) -> None:
         """The plant file's date counts, unless an event has reported a later greasing."""
         profile, account = self.unit.profile, self.unit.state.grease
+        if account and (account.basis, account.hours_per_day) != (self._basis, profile.hours_per_day):
+            self._recount(account)
         stated_ns = max(profile.last_greased_ns or 0, profile.installed_ns or 0)
         if not stated_ns or (account and account.since_ns == stated_ns):
             return
         if not (account and account.origin == "event" and account.since_ns > stated_ns):
-            self._open_account(stated_ns, "plant_file")
+            self._open_account(
+                stated_ns, "last_greased" if stated_ns == profile.last_greased_ns else "installed"
+            )
+
+    def _recount(self, account: GreaseAccount) -> None:
+        """A corrected setting holds for the hours gone by, too. They are all taken at the present duty."""
+        hours_per_day, interval = self.unit.profile.hours_per_day, self._interval()
+        assumed_hours = account.assumed_hours * hours_per_day / account.hours_per_day
+        account.running_hours += assumed_hours - account.assumed_hours
+        account.assumed_hours, account.hours_per_day, account.basis = (
+            assumed_hours,
+            hours_per_day,
+            self._basis,
+        )
+        days = (account.counted_to_ns - account.since_ns) / DAY_NS
+        account.due_hours_used = account.running_hours / interval.due_hours
+        account.overdue_hours_used = account.running_hours / interval.overdue_hours
+        account.due_days_used, account.overdue_days_used = (
+            days / interval.due_days,
+            days / interval.overdue_days,
+        )
 
     def _open_account(self, since_ns: int, origin: GreaseOrigin) -> None:
         state = self.unit.state
-        state.grease = GreaseAccount(since_ns, origin, counted_to_ns=since_ns)
+        state.grease = GreaseAccount(since_ns, origin, since_ns, self._basis, self.unit.profile.hours_per_day)
+        # Of the time before the newest reading, only a standstill that still lasts is known.
         if state.newest_ns is not None and state.newest_ns > since_ns:
-            self._count(state.grease, state.newest_ns, measured_rpm=None)
+            self._count(
+                state.grease, max(since_ns, state.stopped_since_ns or state.newest_ns), measured_rpm=None
+            )
+            self._count(state.grease, state.newest_ns, measured_rpm=0)
+
+    def _clock_was_set(self, account: GreaseAccount, time_ns: int) -> bool:
+        """Whether the account began with a sensor's clock far in the past, which now leaps ahead."""
+        newest_ns, heard_ns = self.unit.state.newest_ns or 0, self.unit.state.hearing.last_ns or 0
+        young = account.origin == "first_reading" and newest_ns - account.since_ns < DAY_NS
+        return young and min(time_ns, heard_ns) - newest_ns > _CLOCK_LEAP_NS
 
     def before_reading(self, time_ns: int, values: dict[str, float]) -> None:
         account = self.unit.state.grease
         if account is None or self.unit.state.newest_ns is None or time_ns <= account.counted_to_ns:
+            return
+        if self._clock_was_set(account, time_ns):
+            self.unit.state.grease = None
             return
         stood = self.unit.stands_still(time_ns)
         starts_or_stops = "speed_rpm" in values and (abs(values["speed_rpm"]) < STANDSTILL_BELOW_RPM) != stood
@@ -93,12 +136,17 @@ class RelubricationDue(Rule):
 
     def _interval(self) -> Interval:
         """For the last duty while running: the table's months already allow for stops."""
-        profile, state = self.unit.profile, self.unit.state
+        state = self.unit.state
+        return self._interval_at(
+            state.running_speed_rpm or self.unit.profile.rpm, state.running_temperature_c
+        )
+
+    def _interval_at(self, rpm: float | None, temperature_c: float | None) -> Interval:
+        profile = self.unit.profile
         if self._table is None:
             return Interval()
-        rpm, bore_mm = state.running_speed_rpm or profile.rpm, profile.bearing.bore_mm
-        dn = rpm * bore_mm if rpm and bore_mm else None
-        return self._table.interval(dn, state.running_temperature_c, profile.environment)
+        dn = rpm * profile.bearing.bore_mm if rpm and profile.bearing.bore_mm else None
+        return self._table.interval(dn, temperature_c, profile.environment)
 
     def _count(self, account: GreaseAccount, to_ns: int, measured_rpm: float | None) -> None:
         hours = (to_ns - account.counted_to_ns) / HOUR_NS
@@ -196,11 +244,8 @@ def _span_text(hours: float, days: float) -> str:
 
 
 def _account_text(account: GreaseAccount, value: float, limit: float, *, by_hours: bool) -> str:
-    start = (
-        "the first reading, as no greasing is on record" if account.origin == "first_reading" else "greasing"
-    )
     span = "running hours" if by_hours else "days"
-    text = f"{value:,.0f} {span} since {start}; the limit for its duty is {limit:,.0f}."
+    text = f"{value:,.0f} {span} since {_STARTS[account.origin]}; the limit for its duty is {limit:,.0f}."
     if by_hours and account.assumed_hours >= 1:
-        text += f" Of these hours, {account.assumed_hours:,.0f} are assumed, because no speed was measured."
+        text += f" Of these hours, {account.assumed_hours:,.0f} are assumed rather than measured."
     return text

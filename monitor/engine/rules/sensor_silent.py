@@ -13,6 +13,7 @@ from monitor.times import MINUTE_NS, SECOND_NS, format_duration
 # Messages this close together are one report: three axes, say, or a gateway's batch.
 _BURST_NS = MINUTE_NS
 _PAUSES_KEPT = 16
+_PAUSES_TO_TRUST = 4
 
 
 def note_arrival(hearing: Hearing, arrival_ns: int) -> None:
@@ -34,6 +35,7 @@ def note_listening(hearing: Hearing, now_ns: int, listened_s: float) -> None:
 class SensorSilent(Rule):
     name = "sensor_silent"
     all_clear = "reports again."
+    limits_move = True
 
     def __init__(self, unit: Unit) -> None:
         self._settings = settings = unit.profile.alerts.sensor_silent
@@ -42,10 +44,10 @@ class SensorSilent(Rule):
 
     def _limit_s(self) -> float:
         settings, pauses_s = self._settings, self.unit.state.hearing.pauses_s
-        if settings.after_s or not pauses_s:
+        if settings.after_s or len(pauses_s) < 2:
             return settings.after_s or settings.first_wait_s
-        # The second longest: one outage is not a habit, two are.
-        usual_s = sorted(pauses_s)[-2:][0]
+        # One outage is not a habit, two are. But the first few may be a fitter's test messages.
+        usual_s = sorted(pauses_s)[-1 if len(pauses_s) < _PAUSES_TO_TRUST else -2]
         return max(settings.at_least_s, settings.missed_reports * usual_s)
 
     def on_reading(self, reading: Reading, values: dict[str, float]) -> list[Check]:
