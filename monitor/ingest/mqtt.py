@@ -60,7 +60,7 @@ class _Session:
         )
         self._paho = self.client._client  # noqa: SLF001
         self._paho.manual_ack_set(True)
-        self.paused = False
+        self._paused = False
         self._held: socket.socket | None = None
 
     def acknowledge(self, packet_id: int, qos: int) -> None:
@@ -70,9 +70,9 @@ class _Session:
     def set_paused(self, paused: bool) -> None:
         """Stop or resume reading, through the hooks by which aiomqtt watches the socket."""
         hook = self._paho.on_socket_close if paused else self._paho.on_socket_open
-        if paused != self.paused and hook and (sock := self._paho.socket()):
+        if paused != self._paused and hook and (sock := self._paho.socket()):
             hook(self._paho, None, sock)
-        self.paused = paused
+            self._paused = paused
 
     def has_unread_bytes(self) -> bool:
         if (sock := self._paho.socket()) is None:
