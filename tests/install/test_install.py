@@ -31,7 +31,7 @@ def test_run_and_demo_work_when_installed(source, tmp_path, mosquitto, influx):
     install = [tmp_path / "venv/bin/pip", "install", "--quiet", "-c", ROOT / "constraints.txt"]
     command, url = [tmp_path / "venv/bin/bearing-monitor"], source(tmp_path)
 
-    subprocess.run([*install, f"bearing-monitor @ {url}"], check=True)
+    subprocess.run([*install, url], check=True)
     subprocess.run([*command, "init"], cwd=tmp_path, check=True)
     with RunningService(tmp_path, mosquitto, influx, command=command) as service:
         mosquitto.publish(*hot())
@@ -40,6 +40,8 @@ def test_run_and_demo_work_when_installed(source, tmp_path, mosquitto, influx):
     without_extra = subprocess.run([*command, "demo"], cwd=tmp_path, capture_output=True, text=True)
     assert (without_extra.returncode, "[demo]" in without_extra.stderr) == (2, True)
 
+    # Python 3.11's own pip takes a named URL only if it has a host.
+    url = url.replace("git+file:///", "git+file://localhost/")
     subprocess.run([*install, f"bearing-monitor[demo] @ {url}"], check=True)
     with Demo(tmp_path, command) as demo:
         assert demo.headlines() == HEADLINES
