@@ -47,7 +47,7 @@ def open_store(folder: Path, points: Points | None, readings_per_unit: int) -> I
             folder.mkdir(parents=True, exist_ok=True)
             stack.enter_context(FileLock(folder / "monitor.lock", timeout=0))
             connection = stack.enter_context(
-                closing(sqlite3.connect(path, _BUSY_TIMEOUT_S, check_same_thread=False))
+                closing(sqlite3.connect(path, timeout=_BUSY_TIMEOUT_S, check_same_thread=False))
             )
             version = schema.check_readable(connection, path)
             connection.execute("PRAGMA journal_mode = WAL")
