@@ -41,15 +41,16 @@ class Replay:
             previous_ns = record.arrival_ns
             clock_ns = max(clock_ns, record.arrival_ns)
             yield from self._pass_time(clock_ns)
-            for item in record.inputs:
-                self.inputs += 1
-                judged = item
-                if isinstance(judged, Waveform):
-                    reading = self._pipeline.reading_from(self._pipeline.analysis_of(judged)(), record.where)
-                    if reading is None:
-                        continue
-                    judged = reading
-                yield from self._pipeline.judge(judged, record.where, None if record.retained else clock_ns)
+            yield from self._judge(record, None if record.retained else clock_ns)
+
+    def _judge(self, record: Record, arrival_ns: int | None) -> Iterator[AlertChange]:
+        pipeline = self._pipeline
+        for item in record.inputs:
+            self.inputs += 1
+            if not isinstance(item, Waveform):
+                yield from pipeline.judge(item, record.where, arrival_ns)
+            elif reading := pipeline.reading_from(pipeline.analysis_of(item)(), record.where):
+                yield from pipeline.judge(reading, record.where, arrival_ns)
 
     def _records(self, path: Path) -> Iterable[Record]:
         first_line = next((line.strip() for line in self._context.lines(path) if line.strip()), None)

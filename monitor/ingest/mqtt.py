@@ -1,7 +1,7 @@
 """The connection to the broker: QoS 1, a persistent session, and acknowledgement only on request.
 
 aiomqtt acknowledges on receipt and offers no way to hold that back or to stop reading. Both are done
-through its paho client, which is private. That is why aiomqtt is pinned and appears in this module alone.
+through its paho client, which is private. That is why aiomqtt is pinned, and no other module does so.
 """
 
 import asyncio
@@ -111,6 +111,10 @@ class Delivery(Struct):
     packet_id: int
     qos: int
 
+    @property
+    def memory_bytes(self) -> int:
+        return len(self.message.payload) + _BYTES_PER_MESSAGE
+
 
 class Broker:
     def __init__(self, server: Connection, client_id: str, topic_filters: Sequence[str]) -> None:
@@ -195,7 +199,7 @@ class Broker:
         self.received += 1
         self.last_message_ns = delivery.message.arrival_ns
         self.waiting.append(delivery)
-        self._waiting_bytes += len(delivery.message.payload) + _BYTES_PER_MESSAGE
+        self._waiting_bytes += delivery.memory_bytes
         self._arrived.set()
         if self._closing or self._waiting_bytes > MAX_WAITING_BYTES:
             self._has_room.clear()
@@ -212,7 +216,7 @@ class Broker:
         """Call once their effects are on disk. What is not acknowledged, the broker sends again."""
         for delivery in deliveries:
             delivery.session.acknowledge(delivery.packet_id, delivery.qos)
-            self._waiting_bytes -= len(delivery.message.payload) + _BYTES_PER_MESSAGE
+            self._waiting_bytes -= delivery.memory_bytes
         if not self._closing and not self._has_room.is_set() and self._waiting_bytes < MAX_WAITING_BYTES / 2:
             self._has_room.set()
             if self._session:

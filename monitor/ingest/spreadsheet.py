@@ -18,9 +18,10 @@ DecimalMark = Literal["point", "comma"]
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN_LINES = 50
 _NO_VALUE = {"", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none"}
+_POINT_AND_GROUP_MARKS = {"point": (".", ", '"), "comma": (",", ". '")}
 _NUMBER = {
-    mark: re.compile(rf"[+-]?(\d*|[1-9]\d{{0,2}}([{group} ']\d{{3}})+)([{point}]\d*)?([eE][+-]?\d+)?")
-    for mark, point, group in (("point", ".", ","), ("comma", ",", "."))
+    mark: re.compile(rf"[+-]?(\d*|[1-9]\d{{0,2}}([{groups}]\d{{3}})+)([{point}]\d*)?([eE][+-]?\d+)?")
+    for mark, (point, groups) in _POINT_AND_GROUP_MARKS.items()
 }
 _LOCAL_TIME = re.compile(
     r"(\d{1,4})([./-])(\d{1,2})\2(\d{1,4}),?"
@@ -74,7 +75,7 @@ def numbers_by_mark(cell: str) -> dict[str, float]:
     ({'comma': 55.3}, {'point': 1480.0, 'comma': 1.48})
     """
     values = {}
-    for mark, point, groups in (("point", ".", ", '"), ("comma", ",", ". '")):
+    for mark, (point, groups) in _POINT_AND_GROUP_MARKS.items():
         if _NUMBER[mark].fullmatch(cell) and any(char.isdigit() for char in cell.lower().partition("e")[0]):
             values[mark] = float(cell.translate({ord(point): ".", **dict.fromkeys(map(ord, groups))}))
     return values
@@ -106,11 +107,11 @@ def parse_number(cell: str, decimal_mark: Callable[[], str | None]) -> float | N
 
 def parse_cell_time_ns(cell: str, zone: tzinfo, date_order: DateOrder | None) -> int:
     """ISO 8601, an epoch, or a date in digits as spreadsheets show it."""
-    unreadable = ValueError(f"{quote(cell)} is not a time. Write it like 2026-01-31T14:05:00")
     try:
         return parse_time_ns(cell, zone)
     except ValueError:
         match = _LOCAL_TIME.fullmatch(cell.upper())
+    unreadable = ValueError(f"{quote(cell)} is not a time. Write it like 2026-01-31T14:05:00")
     if match is None:
         raise unreadable
     year, month, day = _date(cell, match[1], match[2], match[3], match[4], date_order)

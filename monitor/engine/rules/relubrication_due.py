@@ -56,23 +56,13 @@ class RelubricationDue(Rule):
                 stated_ns, "last_greased" if stated_ns == profile.last_greased_ns else "installed"
             )
 
-    def _recount(self, account: GreaseAccount) -> None:
+    def _recount(self, old: GreaseAccount) -> None:
         """A corrected setting holds for the hours gone by, too. They are all taken at the present duty."""
-        hours_per_day, interval = self.unit.profile.hours_per_day, self._interval()
-        assumed_hours = account.assumed_hours * hours_per_day / account.hours_per_day
-        account.running_hours += assumed_hours - account.assumed_hours
-        account.assumed_hours, account.hours_per_day, account.basis = (
-            assumed_hours,
-            hours_per_day,
-            self._basis,
-        )
-        days = (account.counted_to_ns - account.since_ns) / DAY_NS
-        account.due_hours_used = account.running_hours / interval.due_hours
-        account.overdue_hours_used = account.running_hours / interval.overdue_hours
-        account.due_days_used, account.overdue_days_used = (
-            days / interval.due_days,
-            days / interval.overdue_days,
-        )
+        hours_per_day = self.unit.profile.hours_per_day
+        new = GreaseAccount(old.since_ns, old.origin, old.since_ns, self._basis, hours_per_day)
+        new.assumed_hours = old.assumed_hours * hours_per_day / old.hours_per_day
+        self._book(new, old.counted_to_ns, old.running_hours + (new.assumed_hours - old.assumed_hours))
+        self.unit.state.grease = new
 
     def _open_account(self, since_ns: int, origin: GreaseOrigin) -> None:
         state = self.unit.state
@@ -155,7 +145,10 @@ class RelubricationDue(Rule):
             account.assumed_hours += running_hours
         else:
             running_hours = hours if measured_rpm >= STANDSTILL_BELOW_RPM else 0.0
-        interval = self._interval()
+        self._book(account, to_ns, running_hours)
+
+    def _book(self, account: GreaseAccount, to_ns: int, running_hours: float) -> None:
+        hours, interval = (to_ns - account.counted_to_ns) / HOUR_NS, self._interval()
         account.counted_to_ns = to_ns
         account.running_hours += running_hours
         account.due_hours_used += running_hours / interval.due_hours
