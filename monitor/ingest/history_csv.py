@@ -72,12 +72,13 @@ class CsvHistory:
 
     def _rows(self) -> Iterator[tuple[str, dict[str, str]]]:
         header, width = self._header, len(self._header.names)
+        time_column = header.names.index("time")
         lines = islice(self._context.lines(self._path), header.line_number, None)
         reader = csv.reader(lines, delimiter=header.delimiter, skipinitialspace=True, strict=True)
         try:
             for cells in reader:
                 where = f"{self._path}:{header.line_number + reader.line_num}"
-                if not "".join(cells).strip() or cells[0].startswith("#"):
+                if not "".join(cells).strip() or _is_comment(cells, time_column):
                     continue
                 if any(cell.strip() for cell in cells[width:]):
                     raise InputError(
@@ -141,3 +142,9 @@ class CsvHistory:
             if len(marks := spreadsheet.numbers_by_mark(cell)) == 1:
                 return next(iter(marks))
         return "point" if self._header.delimiter == "," and not saw_comma else None
+
+
+def _is_comment(cells: list[str], time_column: int) -> bool:
+    """A row of data can start with # too, as in #N/A or a machine called #1, but then it has a time."""
+    time = cells[time_column].strip() if time_column < len(cells) else ""
+    return cells[0].startswith("#") and not time[:1].isdigit()

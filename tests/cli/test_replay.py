@@ -162,3 +162,8 @@ def test_file_sorted_by_unit_is_pointed_out(replay):
 def test_readings_from_before_the_last_greasing_are_pointed_out(replay):
     text = "time,unit,event,kurtosis\n2026-03-04,pump,greased,\n2025-03-04,pump,,3\n"
     assert "so the grease clocks stand still" in replay(text).err
+
+
+def test_row_that_starts_with_a_spreadsheets_no_value_is_not_a_comment(replay):
+    text = HOT.replace("time", "kurtosis,time").replace("\n2026", "\n#N/A,2026") + "# end of export\n"
+    assert replay(text).records == replay(HOT).records != []
