@@ -9,11 +9,13 @@ from dataclasses import replace
 from functools import lru_cache
 
 from monitor.catalog import greases
-from monitor.catalog.bearing import SITE_SETTING, Bearing, Fitting
+from monitor.catalog.bearing import SITE_SETTING, Bearing, Fitting, Limit
 from monitor.catalog.families import FAMILIES, split_maker
 from monitor.catalog.suggestions import refusal
 
 _AS_NUMBERED = Fitting()
+# SKF allows nitrile seals 100 °C. FAG allows its greased bearings 110 °C, and a housing reads about 10 K less.
+_GENERAL_MAX_C = Limit(100.0, "general limit for greased bearings, not this bearing's own")
 
 
 def look_up(part: str, maker: str = "", fitting: Fitting = _AS_NUMBERED) -> Bearing:
@@ -49,3 +51,10 @@ def as_fitted(bearing: Bearing, fitting: Fitting) -> Bearing:
         temperature_min_c=max(filter(None, (bearing.temperature_min_c, low_c)), default=None),
         temperature_max_c=min(filter(None, (bearing.temperature_max_c, high_c)), default=None),
     )
+
+
+def with_general_limit(bearing: Bearing) -> Bearing:
+    """Gives a highest temperature to a bearing for which neither a catalogue nor the site has one."""
+    if bearing.temperature_max_c:
+        return bearing
+    return replace(bearing, temperature_max_c=min(filter(None, (_GENERAL_MAX_C, bearing.temperature_peak_c))))

@@ -38,7 +38,7 @@ class SiteCatalogue:
 
     def look_up(self, part: str, maker: str, fitting: Fitting) -> Bearing:
         if bearing := self._find(part, maker, fitting):
-            return bearing
+            return catalog.with_general_limit(bearing)
         if (part, maker) not in self._refusals and len(self._refusals) < _MAX_SUGGESTED:
             names = [row.values.designation for row in self._table.values()]
             self._refusals[part, maker] = str(refusal(part, maker, names))
@@ -55,11 +55,12 @@ class SiteCatalogue:
         base = self._find(name, maker, fitting) if name else None
         notes = (f"{name} is in no catalogue; only the values given apply.",) if name else ()
         try:
-            return with_values(
+            bearing = with_values(
                 base or catalog.as_fitted(Bearing(name, notes=notes), fitting), values, SITE_SETTING
             )
         except ValueError as error:
             raise invalid(place, str(error)) from None
+        return catalog.with_general_limit(bearing)
 
     def _find(self, part: str, maker: str, fitting: Fitting) -> Bearing | None:
         listed = catalog.find(part, maker, fitting)

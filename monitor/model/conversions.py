@@ -14,6 +14,8 @@ USUALLY_LARGE = ("rpm", "_n", "_hours")
 
 _DIMENSIONS = dict.fromkeys((*uom.OF_SETTINGS, *(quantity.dimension for quantity in QUANTITIES.values())))
 _ENDINGS = "|".join(each.ending for each in _DIMENSIONS if each.ending.startswith("_"))
+# In a title such as "Temp (A)" these name a place, so they are units only for a key that takes them.
+_ALSO_NAMES = frozenset({"a", "amp", "hp", "ma", "mw", "w"})
 # Loggers write such things where they state no unit.
 _NO_UNIT = re.compile(r"(deg(rees?)?|rms|[\s°º_.,/()\[\]\u2010-\u2015-])*", re.IGNORECASE)
 # A unit of measure that is not known still shows by its form, or by a telltale last word.
@@ -50,10 +52,15 @@ def has_measure(key: str) -> bool:
     return _dimension_of(key) is not None
 
 
-def is_measure(text: str) -> bool:
-    """Tells whether the text is a unit of measure of any dimension."""
+def is_measure(text: str, key: str = "") -> bool:
+    """Tells whether the text is a unit of measure of any dimension. `key` is the column's, if that is known.
+
+    >>> is_measure("kW"), is_measure("W"), is_measure("W", "power_kw"), is_measure("W", "temperature_c")
+    (True, False, True, False)
+    """
     folded = uom.folded(text)
-    return not folded.isdecimal() and any(folded in each.conversions for each in _DIMENSIONS)
+    dimensions = filter(None, [_dimension_of(key)]) if folded in _ALSO_NAMES else _DIMENSIONS
+    return not folded.isdecimal() and any(folded in each.conversions for each in dimensions)
 
 
 def measure_in(text: str) -> str:

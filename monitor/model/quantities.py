@@ -121,6 +121,8 @@ _TABLE = (
         prominent=True,
     ),
     Quantity("speed_rpm", "Speed", uom.ROTATIONAL_SPEED, -1e6, 1e6, "surroundings", prominent=True),
+    Quantity("power_kw", "Power", uom.POWER, -1e6, 1e6, "surroundings", prominent=True),
+    Quantity("current_a", "Current", uom.CURRENT, -1e5, 1e5, "surroundings", prominent=True),
     Quantity("ambient_c", "Ambient", uom.TEMPERATURE, -90, 250, "surroundings", prominent=True),
     Quantity(
         "acceleration_peak_g",
@@ -132,7 +134,15 @@ _TABLE = (
         learning=Learning("abnormal_noise", "a peak acceleration of {} g", impulsive=True),
         run_indicator_rank=2,
     ),
-    Quantity("high_frequency_rms_g", "High-frequency acceleration", uom.ACCELERATION, 0, 3000),
+    Quantity(
+        "high_frequency_rms_g",
+        "High-frequency acceleration",
+        uom.ACCELERATION,
+        0,
+        3000,
+        sensor_kind="vibration",
+        learning=Learning("abnormal_noise", "a high-frequency level of {} g RMS", measures_energy=True),
+    ),
     Quantity(
         "kurtosis",
         "Kurtosis",
@@ -161,3 +171,5 @@ _TABLE = (
 QUANTITIES = {quantity.name: quantity for quantity in _TABLE}
 # The rule on vibration severity is written for this one quantity.
 VELOCITY = "velocity_rms_mm_s"
+# These are the measures of a machine's load, the better one first.
+LOADS = ("power_kw", "current_a")

@@ -64,8 +64,10 @@ ACCELERATION = Dimension(
         "mm/s²": 0.001 / _GRAVITY_M_S2,
     },
 )
+CURRENT = Dimension("current_a", {"A amp amps": 1, "mA": 0.001})
 FORCE = Dimension("_n", _NEWTONS)
 PERCENTAGE = Dimension("_pct", {"% pct percent": 1})
+POWER = Dimension("_kw", {"kW": 1, "W": 0.001, "MW": 1000, "hp": 0.7457})
 RATIO = Dimension("", {"1": 1})
 ROTATIONAL_SPEED = Dimension(
     "rpm", {"rpm 1/min min-1 /min r/min rev/min U/min tr/min": 1, "Hz 1/s rps": 60, "rad/s": 30 / math.pi}

@@ -122,14 +122,14 @@ def conversion_of_mapped(key: str, title: str, measure: str, tell: Callable[[str
     if folded(measure):
         return conversion(key, measure)
     title = clean(title)
-    if (match := _BRACKETED.fullmatch(title)) and is_measure(match[2]):
+    if (match := _BRACKETED.fullmatch(title)) and is_measure(match[2], key):
         return conversion(key, match[2])
     spaced = re.sub(r"(?i:(°|\bdeg) ?)", " °", _PEAK.sub(" ", title))
     words = re.split(r"[\s_,;()\[\]]+|(?<=[a-z])(?=F$)", spaced)
     found = {
         conversion(key, word): word
         for word in (*words, "/".join(words[-2:]))
-        if is_measure(word) and _takes(key, word)
+        if is_measure(word, key) and _takes(key, word)
     }
     # A lone letter may as well name a probe's type or its place.
     if len(found) > 1 or any(len(word) == 1 and each != SAME for each, word in found.items()):

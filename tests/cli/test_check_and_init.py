@@ -50,7 +50,7 @@ def test_check_lists_every_rule_with_its_limit_and_source(check):
         ("bearing: UCP205D1, last_greased: 2126-01-01", "is in the future"),
         ("bearing: UCP306D1", "10 to 20 % off"),
         ("bearing: {designation: NU2210}", "NU2210 is in no catalogue"),
-        ("bearing: {bore_mm: 50}", "no upper limit is known"),
+        ("bearing: {bore_mm: 50}", "critical above 100 °C (general limit for greased bearings"),
         ("bearing: UCP205D1, alerts: {too_cold: {enabled: false}}", "enabled is false"),
     ],
 )

@@ -127,6 +127,28 @@ def test_corrected_load_is_counted_again_but_a_measured_one_is_kept():
     assert fan["rating_life_used_pct"] == pytest.approx(10 * per_hour_pct * (1 / 10**3 + 1 / 5**3))
 
 
+@pytest.mark.parametrize("values", [{"temperature_c": 95}, {"temperature_c": 95, "speed_rpm": 1450}])
+def test_fewer_hours_per_day_take_nothing_from_the_hours_that_were_watched(values):
+    fan = Machine().run(400, **values).run(30, **values | {"temperature_c": 50})
+    before_pct = fan["relubrication_used_pct"]
+    fan.restart(hours_per_day=8)
+    assert fan["relubrication_used_pct"] == pytest.approx(before_pct, abs=0.1) == pytest.approx(82, abs=0.1)
+
+
+def test_hours_per_day_count_anew_for_the_time_before_the_first_reading():
+    fan = Machine(last_greased="2025-12-02").run(100, temperature_c=50, speed_rpm=1450)
+    assert fan["running_hours_since_greasing"] == pytest.approx(30 * 24 + 100)
+    for hours_per_day in (8, 12):
+        fan.restart(last_greased="2025-12-02", hours_per_day=hours_per_day)
+        assert fan["relubrication_used_pct"] == pytest.approx((30 * hours_per_day + 100) / 15)
+
+
+def test_more_hours_per_day_add_to_the_hours_that_were_assumed():
+    fan = Machine(hours_per_day=8).run(300, temperature_c=50)
+    fan.restart(hours_per_day=16)
+    assert fan["running_hours_since_greasing"] == pytest.approx(200)
+
+
 def test_heat_treated_rings_use_their_life_faster():
     plain, treated = (
         Machine(bearing=name, radial_load_n=1000).run(2, speed_rpm=900) for name in ("UC205", "UC205HT2")

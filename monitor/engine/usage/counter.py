@@ -9,13 +9,13 @@ kept, so a backlog can still put it right.
 
 import math
 from abc import ABC, abstractmethod
-from typing import Generic, TypeVar
+from typing import ClassVar, Generic, TypeVar
 
 from msgspec import Struct, structs
 
 from monitor.catalog.bearing import Duty
 from monitor.engine.unit import Unit
-from monitor.engine.usage.duty import is_alike, present_duty, running_hours
+from monitor.engine.usage.duty import GAP_HOURS, is_alike, present_duty, running_hours
 from monitor.engine.usage.state import Account, Origin
 from monitor.model.readings import STANDSTILL_BELOW_RPM
 from monitor.model.times import DAY_NS, HOUR_NS, MINUTE_NS
@@ -47,6 +47,9 @@ class _Steady(Struct):
 
 class UsageCounter(ABC, Generic[AccountT, AllowanceT]):
     """Writes one account. An allowance is the interval or life that a duty would give if it never changed."""
+
+    _HOURLY_SHARES: ClassVar[tuple[str, ...]]
+    """Names the account's fields that grow with the running hours."""
 
     def __init__(self, unit: Unit) -> None:
         self.unit = unit
@@ -155,29 +158,59 @@ class UsageCounter(ABC, Generic[AccountT, AllowanceT]):
         return repr(tuple(round(each, 1) for each in self._allowance_for(self.unit.config.duty)))
 
     def _recount_if_corrected(self) -> AccountT | None:
-        """Counts the hours gone by again, all at the present duty, if the plant file was corrected.
+        """Counts the hours gone by again, all at the present duty, if the plant file gives a new allowance.
 
         Returns the account as it was, if it had to be counted again.
         """
-        old, hours_per_day = self.account(), self.unit.config.hours_per_day
-        if old is None or (old.basis, old.hours_per_day) == (self._basis(), hours_per_day):
+        if (old := self.account()) is None:
+            return None
+        if old.hours_per_day != self.unit.config.hours_per_day:
+            self._follow_hours_per_day(old)
+        if old.basis == self._basis():
             return None
         new = self._new(old.since_ns, old.origin)
-        assumed_hours = old.assumed_hours * hours_per_day / old.hours_per_day
-        self._accumulate(
-            new, old.counted_to_ns, old.running_hours + assumed_hours - old.assumed_hours, assumed_hours
-        )
+        self._add(new, (old.counted_to_ns - old.since_ns) / HOUR_NS, old.running_hours, old.assumed_hours)
+        if gap_hours := old.in_gaps.get("running_hours"):
+            new.in_gaps = {"running_hours": gap_hours, "assumed_hours": gap_hours} | {
+                name: getattr(new, name) * gap_hours / new.running_hours for name in self._HOURLY_SHARES
+            }
+        new.counted_to_ns = old.counted_to_ns
         self._store(new)
         return old
 
-    def _count(self, account: AccountT, to_ns: int, runs: bool | None) -> None:
-        self._accumulate(account, to_ns, *running_hours(self.unit, account.counted_to_ns, to_ns, runs))
+    def _follow_hours_per_day(self, account: AccountT) -> None:
+        """Scales what was counted in gaps. Hours that a sensor watched may become more, but never fewer."""
+        change = self.unit.config.hours_per_day / account.hours_per_day - 1
+        watched_hours = account.assumed_hours - account.in_gaps.get("assumed_hours", 0.0)
+        for name, part in account.in_gaps.items():
+            setattr(account, name, getattr(account, name) + change * part)
+        account.in_gaps = {name: (1 + change) * part for name, part in account.in_gaps.items()}
+        more_hours = max(change, 0.0) * watched_hours
+        self._add(account, 0.0, more_hours, more_hours)
+        account.hours_per_day = self.unit.config.hours_per_day
 
-    def _accumulate(self, account: AccountT, to_ns: int, running: float, assumed: float) -> None:
-        self._use(account, (to_ns - account.counted_to_ns) / HOUR_NS, running)
+    def _count(self, account: AccountT, to_ns: int, runs: bool | None) -> None:
+        hours = (to_ns - account.counted_to_ns) / HOUR_NS
+        running, assumed = running_hours(self.unit, account.counted_to_ns, to_ns, runs)
+        if assumed and hours > GAP_HOURS:
+            self._add_in_gap(account, hours, assumed)
+        else:
+            self._add(account, hours, running, assumed)
         account.counted_to_ns = to_ns
+
+    def _add(self, account: AccountT, hours: float, running: float, assumed: float) -> None:
+        self._use(account, hours, running)
         account.running_hours += running
         account.assumed_hours += assumed
+
+    def _add_in_gap(self, account: AccountT, hours: float, assumed: float) -> None:
+        names = ("running_hours", "assumed_hours", *self._HOURLY_SHARES)
+        outside_gaps = {name: getattr(account, name) - account.in_gaps.get(name, 0.0) for name in names}
+        self._add(account, hours, assumed, assumed)
+        # This must be a new dict, as the copy that `at` makes shares the old one with the stored account.
+        account.in_gaps = {
+            name: part for name in names if (part := getattr(account, name) - outside_gaps[name])
+        }
 
 
 def _steady(

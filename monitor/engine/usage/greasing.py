@@ -19,12 +19,16 @@ _NO_INTERVAL = Interval()
 class Greasing(UsageCounter[GreaseAccount, Interval]):
     """Counts the running hours and the days since the last greasing against the catalogue's interval."""
 
+    _HOURLY_SHARES = ("due_hours_used", "overdue_hours_used")
+
     def __init__(self, unit: Unit) -> None:
         super().__init__(unit)
         # Any speed will do for this, as one may come to be measured.
         self._has_an_interval = self._allowance_for(unit.config.duty._replace(rpm=1)) != _NO_INTERVAL
         if (old := self._recount_if_corrected()) and (account := self.account()):
             account.foreign_grease, unit.state.accounts.recent = old.foreign_grease, None
+        if (account := self.account()) and due_used(account) < 1:
+            account.fell_due_ns = None
         self._follow_plant_file()
 
     def account(self) -> GreaseAccount | None:

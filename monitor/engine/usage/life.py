@@ -21,6 +21,8 @@ class Lives(NamedTuple):
 class Life(UsageCounter[LifeAccount, Lives]):
     """Counts the running hours since the bearing was fitted against its grease life and its rating life."""
 
+    _HOURLY_SHARES = ("grease_life_used", "fatigue_used", "measured_fatigue_used", "measured_load_hours")
+
     def __init__(self, unit: Unit) -> None:
         super().__init__(unit)
         # Any speed will do for this, as one may come to be measured.

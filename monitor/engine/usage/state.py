@@ -5,7 +5,7 @@ The `*_used` fields are shares: 1 means that this interval or life is used up.
 
 from typing import Literal
 
-from msgspec import Struct
+from msgspec import Struct, field
 
 Origin = Literal["first_reading", "installed", "last_greased", "event"]
 
@@ -22,6 +22,8 @@ class Account(Struct, omit_defaults=True):
     running_hours: float = 0.0
     assumed_hours: float = 0.0
     """Nothing measured this part of the running hours."""
+    in_gaps: dict[str, float] = field(default_factory=dict)
+    """By field, this much was counted in gaps of the data, and so rests on `hours_per_day` alone."""
 
 
 class GreaseAccount(Account):

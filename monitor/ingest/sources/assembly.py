@@ -102,5 +102,5 @@ def distribute(reading: Reading, target: Target, flaws: list[PayloadError]) -> I
 
 
 def not_shareable(what: str) -> PayloadError:
-    detail = f"{what} belongs to one bearing; a machine or an area takes only {' and '.join(_SHAREABLE)}"
+    detail = f"{what} belongs to one bearing; a machine or an area takes only {', '.join(_SHAREABLE)}"
     return PayloadError("not_shareable", detail)

@@ -196,8 +196,6 @@ class Overheating(LearningRule):
             for each in self.thresholds
             if each.name != _RISE
         ]
-        if self.unit.config.bearing.temperature_max_c is None:
-            lines.append(Coverage("off", "no upper limit is known; give bearing.temperature_max_c"))
         if self.learns:
             lines.append(Coverage("on", "warning on a fast rise, and above its own thermal model (learned)"))
         rise = next((each for each in self.thresholds if each.name == _RISE), None)
