@@ -14,7 +14,7 @@ from monitor.catalog.families import FAMILIES, split_maker
 from monitor.catalog.suggestions import refusal
 
 _AS_NUMBERED = Fitting()
-# SKF allows nitrile seals 100 °C. FAG allows its greased bearings 110 °C, and a housing reads about 10 K less.
+# SKF allows nitrile seals 100 °C. FAG allows its sealed bearings 110 °C, and a housing reads 10 K less.
 _GENERAL_MAX_C = Limit(100.0, "general limit for greased bearings, not this bearing's own")
 
 

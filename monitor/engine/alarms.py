@@ -45,6 +45,7 @@ def follow(
         action=text.action,
         source=threshold.source,
         shelved_until_ns=handling.shelved_until_ns,
+        likely_source=before.likely_source if before else None,
     )
     return [alarm.open]
 
@@ -55,7 +56,7 @@ def clear(alarm: Alarm, entry: LogEntry, message: str, value: float | None = Non
     change = structs.replace(
         _step(alarm, alarm.open, "cleared", entry), value=value, message=message, action=""
     )
-    alarm.open = None
+    alarm.open, alarm.cleared_ns = None, change.time_ns
     return [change]
 
 
@@ -64,8 +65,18 @@ def clear_all(alarms: Iterable[Alarm], entry: LogEntry, message: str) -> list[Al
     changes = []
     for alarm in alarms:
         alarm.debouncer.conditions.clear()
+        alarm.debouncer.release_holds()
         changes += clear(alarm, entry, message)
     return changes
+
+
+def name_source(alarm: Alarm, likely_source: str | None, time_ns: int) -> list[AlertChange]:
+    if alarm.open is None:
+        return []
+    alarm.open = structs.replace(
+        _step(alarm, alarm.open, "updated", LogEntry(time_ns)), likely_source=likely_source
+    )
+    return [alarm.open]
 
 
 def acknowledge(alarm: Alarm, entry: LogEntry) -> list[AlertChange]:

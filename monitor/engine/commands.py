@@ -25,6 +25,8 @@ class AlertAction(Struct, frozen=True):
     change: Literal["acknowledged", "shelved", "unshelved"]
     entry: LogEntry
     shelved_until_ns: int = 0
+    for_incident: bool = False
+    """The same is done with every open alert of its incident."""
 
 
 class ServiceChange(Struct, frozen=True):

@@ -4,6 +4,9 @@ A rule compares a value with each of its thresholds and hands the outcomes in as
 its own condition on every channel, so that a quiet axis cannot hide a rough one. A condition is pending from
 the first check that exceeds the limit. It turns on after an unbroken run of such checks, and off after an
 unbroken run well inside the limit.
+
+A condition that returns soon after it has turned off is held on for longer, by a multiple of the time that it
+stayed away. So one that comes and goes is one alert, whether it does so by the minute or with the shifts.
 """
 
 from collections.abc import Callable
@@ -18,6 +21,8 @@ from monitor.model.times import DAY_NS, SECOND_NS
 _FORGET_AFTER_NS = 7 * DAY_NS
 _FORGET_AFTER_MISSES = 10
 _MAX_CONDITIONS = 64
+_RETURNS_SOON_NS = 4 * DAY_NS
+_HOLD_PER_ABSENCE, _HOLD_GROWTH, _LONGEST_HOLD_S = 3, 2, 7 * 86_400
 
 
 class Threshold(Struct, frozen=True):
@@ -51,6 +56,8 @@ class Check(Struct):
     """A limit that holds for one range of speed has a condition for each, as another speed is no cure."""
     dominant_line: str = ""
     """Names the line that dominates the velocity, where a waveform shows one."""
+    neighbour: str = ""
+    """Names the other unit from which the sensor hears this."""
 
     @classmethod
     def above(cls, threshold: Threshold, channel: str, value: float, hysteresis: float) -> "Check":
@@ -69,14 +76,24 @@ class Condition(Struct):
     streak_since_ns: int = 0
     misses: int = 0
     """Counts the updates since it was last among the checks."""
+    hold_s: float = 0.0
+    """It stays on for this long after its limit was last exceeded."""
 
 
-class Debouncer(Struct):
+class Ended(Struct, array_like=True):
+    """Remembers a threshold's last condition, to tell whether the next is a return."""
+
+    exceeded_ns: int
+    hold_s: float
+
+
+class Debouncer(Struct, omit_defaults=True):
     """Holds one rule's conditions that are on or pending. A healthy unit has none."""
 
     conditions: dict[str, Condition] = field(default_factory=dict)
+    ended: dict[str, Ended] = field(default_factory=dict)
 
-    def update(self, checks: list[Check], time_ns: int, delays: Delays) -> None:
+    def update(self, checks: list[Check], time_ns: int, delays: Delays, *, may_chatter: bool) -> None:
         """Counts the checks, and drops the conditions that have gone unchecked for a week."""
         for key, condition in list(self.conditions.items()):
             condition.misses += 1
@@ -89,9 +106,24 @@ class Debouncer(Struct):
             if check.exceeded and key not in self.conditions:
                 if len(self.conditions) >= _MAX_CONDITIONS:
                     del self.conditions[min(self.conditions, key=lambda old: self.conditions[old].checked_ns)]
-                self.conditions[key] = Condition(check, time_ns)
-            if key in self.conditions and not _step(self.conditions[key], check, time_ns, delays):
+                self.conditions[key] = Condition(check, time_ns, hold_s=self._hold_s(check, time_ns))
+            if (followed := self.conditions.get(key)) and not _step(followed, check, time_ns, delays):
                 del self.conditions[key]
+                if may_chatter and followed.active_since_ns is not None:
+                    self.ended[check.threshold.name] = Ended(followed.exceeded_ns, followed.hold_s)
+
+    def _hold_s(self, check: Check, time_ns: int) -> float:
+        last = self.ended.get(check.threshold.name)
+        if last is None or time_ns - last.exceeded_ns > _RETURNS_SOON_NS + last.hold_s * SECOND_NS:
+            return 0.0
+        absent_s = (time_ns - last.exceeded_ns) / SECOND_NS
+        return min(max(_HOLD_PER_ABSENCE * absent_s, _HOLD_GROWTH * last.hold_s), _LONGEST_HOLD_S)
+
+    def release_holds(self) -> None:
+        """After work on the bearing, a condition that ends may well have been cured."""
+        self.ended = {}
+        for condition in self.conditions.values():
+            condition.hold_s = 0.0
 
     def worst(self) -> Check | None:
         """Returns the check behind the gravest active condition; among equals, the latest to turn on."""
@@ -125,8 +157,10 @@ def _step(condition: Condition, check: Check, time_ns: int, delays: Delays) -> b
     )
     if condition.streak < count or time_ns - condition.streak_since_ns < delay_s * SECOND_NS:
         return True
+    if active:
+        return time_ns - condition.exceeded_ns < condition.hold_s * SECOND_NS
     condition.active_since_ns, condition.streak = time_ns, 0
-    return not active
+    return True
 
 
 def _rank(condition: Condition) -> tuple[int, int, int]:

@@ -23,7 +23,7 @@ from monitor.engine.unit_monitor import Clock, UnitMonitor
 from monitor.engine.usage.greasing_round import greasing_round
 from monitor.engine.views import AlertView, Coverage, GreasingRound, MachineView, SilenceView, UnitView
 from monitor.model.alerts import AlertChange
-from monitor.model.readings import Event, Reading, Waveform
+from monitor.model.readings import STANDSTILL_BELOW_RPM, Event, Reading, Waveform
 from monitor.model.times import DAY_NS, format_time
 from monitor.model.wake_ups import WakeUpQueue
 
@@ -60,6 +60,9 @@ class Engine:
         self._clock = Clock()
         self._monitors = {name: UnitMonitor(unit, self._clock, on_bug) for name, unit in units.items()}
         self._machines = group_into_machines(self._monitors[name] for name in self.configs)
+        self._machine_of = {
+            each.unit.config.id: machine for machine in self._machines for each in machine.monitors
+        }
         self._ranks: dict[str, int] = {}
         self._wake_ups = WakeUpQueue[int]()
         self._on_problem = on_problem
@@ -81,9 +84,11 @@ class Engine:
             if isinstance(item, Reading):
                 monitor.read_without_judging(item)
             return []
-        due_ns = monitor.due_ns
+        due_ns, machine, ran = monitor.due_ns, self._machine_of[item.unit], monitor.unit.operation.runs
         if isinstance(item, Reading):
             changes = self._read(monitor, item, arrival_ns, where)
+            if monitor.unit.operation.runs != ran:
+                machine.pass_on_run_state(item.time_ns)
         elif isinstance(item, Event):
             changes = monitor.report(item)
         elif isinstance(item, AlertAction):
@@ -92,7 +97,7 @@ class Engine:
             changes = monitor.change_service(item)
         if monitor.due_ns < due_ns or item.unit not in self._ranks:
             self._schedule(item.unit)
-        return changes
+        return changes and self._in_incidents(item.unit, changes)
 
     def advance(self, now_ns: int, listened_ns: int) -> list[AlertChange]:
         """Lets time pass. `listened_ns` is how much of it a sensor could have been heard in."""
@@ -104,8 +109,8 @@ class Engine:
             for rank in self._wake_ups.take_due(now_ns):
                 monitor = self._monitors[self.present[rank]]
                 try:
-                    if now_ns >= monitor.due_ns:
-                        changes += monitor.wake()
+                    if now_ns >= monitor.due_ns and (found := monitor.wake()):
+                        changes += self._in_incidents(self.present[rank], found)
                 except Exception as bug:  # noqa: BLE001
                     self._on_bug(self.present[rank], bug)
                 self._wake_ups.add(rank, monitor.due_ns)
@@ -116,7 +121,8 @@ class Engine:
         return snapshots.unit_view(monitor.unit, has_failed=monitor.has_failed())
 
     def machines(self) -> list[MachineView]:
-        return [machine.view() for machine in self._machines]
+        views = (machine.view() for machine in self._machines)
+        return [view for view in views if not self.configs[view.units[0]].is_ambient_sensor]
 
     def status(self, unit: str, now_ns: int) -> dict[str, float | str]:
         """Returns the fields of `bearing_status`."""
@@ -142,9 +148,10 @@ class Engine:
 
     def speed_during(self, waveform: Waveform) -> float | None:
         """Returns the waveform's own speed, else the unit's measured one, else its nominal one."""
-        if waveform.speed_rpm is not None:
-            return waveform.speed_rpm
-        return self._monitors[waveform.unit].unit.speed_rpm(waveform.time_ns)
+        unit, speed_rpm = self._monitors[waveform.unit].unit, waveform.speed_rpm
+        if speed_rpm is None or (speed_rpm < STANDSTILL_BELOW_RPM and unit.detector.refutes_standstill()):
+            speed_rpm = unit.measured_speed_rpm(waveform.time_ns)
+        return unit.config.rpm if speed_rpm is None else speed_rpm
 
     def state(self, unit: str) -> UnitState:
         """Returns the unit's own state, for a driver to store or to hand to the next engine."""
@@ -159,8 +166,20 @@ class Engine:
             self.present.append(unit)
         self._wake_ups.add(self._ranks[unit], monitor.due_ns)
 
+    def _in_incidents(self, unit: str, changes: list[AlertChange]) -> list[AlertChange]:
+        """An alert goes out even if a bug keeps it from its incident."""
+        try:
+            assigned = self._machine_of[unit].incidents.assign(changes)
+        except Exception as bug:  # noqa: BLE001
+            self._on_bug(unit, bug)
+            return changes
+        return assigned
+
     def _start(self, start: Start) -> list[AlertChange]:
-        changes = [each for name in self.configs for each in self._monitors[name].start(start.time_ns)]
+        changes = []
+        for name in self.configs:
+            if found := self._monitors[name].start(start.time_ns):
+                changes += self._in_incidents(name, found)
         for unit, state in start.removed.items():
             words = f"{unit} is no longer in the plant file."
             changes += alarms.clear_all(state.alarms.values(), LogEntry(start.time_ns), words)

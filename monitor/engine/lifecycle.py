@@ -59,6 +59,8 @@ class Handling(Struct, omit_defaults=True):
     """This is the acknowledgement or the shelf that holds now."""
     shelved_until_ns: int | None = None
     shelved_rank: int = 0
+    for_incident: bool = False
+    """The entry was meant for the whole incident, and so also for alerts that join it."""
 
     def allows(self, step: str) -> bool:
         return step in TRANSITIONS[self.state]
@@ -67,3 +69,4 @@ class Handling(Struct, omit_defaults=True):
         self.state = TRANSITIONS[self.state][step]
         if self.state in {"normal", _NEW}:
             self.entry, self.shelved_until_ns, self.shelved_rank = None, None, 0
+            self.for_incident = False

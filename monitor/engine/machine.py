@@ -1,29 +1,39 @@
 """The machines of a plant, each with the units that are mounted on it."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
 
+from monitor.engine.incidents import Incidents
+from monitor.engine.run_state.detector import RunStateDetector
 from monitor.engine.unit_monitor import UnitMonitor
 from monitor.engine.views import MachineView
 
 
-@dataclass
 class Machine:
-    """Holds the units that name the same `machine`. A unit that names none is a machine by itself."""
+    """Holds the units that name the same `machine`, which share a run state and their incidents."""
 
-    name: str
-    units: list[UnitMonitor] = field(default_factory=list)
+    def __init__(self, monitors: Sequence[UnitMonitor]) -> None:
+        self.monitors = monitors
+        units = [each.unit for each in monitors]
+        detector = RunStateDetector([each.evidence for each in units])
+        for unit in units:
+            unit.join(units, detector)
+        self.incidents = Incidents(units)
+
+    def pass_on_run_state(self, time_ns: int) -> None:
+        """Has every unit follow a start or a stop that one has seen, as their own readings may be rare."""
+        for monitor in self.monitors:
+            monitor.follow_machine(time_ns)
 
     def view(self) -> MachineView:
-        return MachineView(self.name, tuple(each.unit.config.id for each in self.units))
+        configs = [each.unit.config for each in self.monitors]
+        return MachineView(configs[0].machine, tuple(each.id for each in configs))
 
 
 def group_into_machines(monitors: Iterable[UnitMonitor]) -> list[Machine]:
-    """An ambient sensor belongs to no machine."""
-    machines: dict[tuple[str, str], Machine] = {}
+    """A unit that names no machine is one by itself. So is an ambient sensor, which has alerts too."""
+    groups: dict[tuple[str, str], list[UnitMonitor]] = {}
     for monitor in monitors:
         config = monitor.unit.config
-        if not config.is_ambient_sensor:
-            key = config.machine, "" if config.machine else config.id
-            machines.setdefault(key, Machine(config.machine)).units.append(monitor)
-    return list(machines.values())
+        key = (config.machine, "") if config.machine and not config.is_ambient_sensor else ("", config.id)
+        groups.setdefault(key, []).append(monitor)
+    return [Machine(members) for members in groups.values()]

@@ -53,4 +53,6 @@ def unit_view(unit: Unit, *, has_failed: bool) -> UnitView:
 def silence_view(unit: Unit) -> SilenceView:
     liveness, settings = unit.state.liveness, unit.config.alerts.sensor_silent
     limit = limit_s(liveness, settings) if settings.enabled else math.inf
-    return SilenceView(unit.config, liveness.last_ns, liveness.quiet_s, limit, unit.is_open(SILENCE_RULE))
+    return SilenceView(
+        unit.config, liveness.last_ns, liveness.quiet_s, limit, unit.state.is_open(SILENCE_RULE)
+    )

@@ -9,6 +9,7 @@ from msgspec import Struct, field
 from monitor.engine.baselines.state import Learned
 from monitor.engine.debouncer import Debouncer
 from monitor.engine.lifecycle import Handling, LogEntry
+from monitor.engine.run_state.state import Contradiction, Load
 from monitor.engine.sensor_state import Liveness, SensorMemory
 from monitor.engine.usage.state import Accounts, GreaseAccount
 from monitor.model.alerts import AlertChange
@@ -50,6 +51,9 @@ class Alarm(Struct):
     open_priority: int = 0
     changed_ns: int = 0
     handling: Handling = field(default_factory=Handling)
+    incident: str = ""
+    """The open alert belongs to this incident, or the last one did."""
+    cleared_ns: int = 0
 
     def __post_init__(self) -> None:
         # Schema version 1 stored no handling.
@@ -61,17 +65,24 @@ class UnitState(Struct, omit_defaults=True):
     """Holds all that has to outlast a restart of the service."""
 
     newest_ns: int | None = None
+    own_newest_ns: int | None = None
+    """The newest reading may have come from a shared sensor. This is the newest from the unit's own."""
     newest_by_channel_ns: dict[str, dict[str, int]] = field(default_factory=dict)
     """By channel and quantity, a value up to this time is late or a repeat. Error codes count too."""
     latest: dict[str, LatestValues] = field(default_factory=dict)
     """By channel, these are the newest values that were no error codes."""
     speed_rpm: Sample | None = None
+    load: Load | None = None
+    """These two were measured on this unit, and serve its whole machine."""
+    contradiction: Contradiction | None = None
     stopped_since_ns: int | None = None
+    started_ns: int = 0
+    """The last stop ended at this time."""
     ambient_c: Sample | None = None
     previous_ambient_c: Sample | None = None
     running_speed_rpm: float | None = None
     running_temperature_c: float | None = None
-    """These two are from the last reading at which the unit was not at rest."""
+    """These two are from the last reading at which the unit was not at rest, and of its hottest probe."""
     above_max_since_ns: dict[str, int] = field(default_factory=dict)
     """Where the catalogue allows a short peak, each channel is above the continuous limit since this time."""
     replaced_ns: int = 0
@@ -82,3 +93,25 @@ class UnitState(Struct, omit_defaults=True):
     liveness: Liveness = field(default_factory=Liveness, name="hearing")
     out_of_service: LogEntry | None = None
     alarms: dict[str, Alarm] = field(default_factory=dict)
+
+    def is_open(self, rule: str) -> bool:
+        alarm = self.alarms.get(rule)
+        return alarm is not None and alarm.open is not None
+
+    def is_called_out(self, rule: str) -> bool:
+        """Tells whether the rule has an open warning or critical alert."""
+        alarm = self.alarms.get(rule)
+        return alarm is not None and alarm.open is not None and alarm.open.severity != "notice"
+
+    def highest(self, quantity: str, since_ns: int) -> float | None:
+        """Returns the highest of the channels' latest values, leaving out those from before that time."""
+        highest = None
+        for each in self.latest.values():
+            value = each.values.get(quantity)
+            if (
+                value is not None
+                and (highest is None or value > highest)
+                and each.time_ns(quantity) >= since_ns
+            ):
+                highest = value
+        return highest

@@ -1,39 +1,43 @@
-"""A unit as the rules see it: its configuration, its state, and its present speed and surroundings."""
+"""A unit as the rules see it: its configuration, its state, its machine and its surroundings."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 
-from monitor.engine.baselines.level import amplitude
 from monitor.engine.baselines.state import Learned
-from monitor.engine.run_state import RUN_INDICATORS, RunStateDetector
+from monitor.engine.run_state.detector import Operation, RunStateDetector
+from monitor.engine.run_state.evidence import MAX_AGE_NS, Evidence
 from monitor.engine.state import LatestValues, Sample, UnitState
 from monitor.engine.unit_config import UnitConfig
-from monitor.model.quantities import QUANTITIES, VELOCITY
-from monitor.model.readings import STANDSTILL_BELOW_RPM, Reading
-from monitor.model.times import DAY_NS, HOUR_NS
+from monitor.model.readings import Reading
 
-# A sensor that dies at standstill must not stop the grease clock and the vibration rules for good.
-_SPEED_MAX_AGE_NS = DAY_NS
-# This is longer than the pause of a sensor that reports daily.
-_INDICATOR_MAX_AGE_NS = DAY_NS + 2 * HOUR_NS
 # A sensor that invents axis names must not grow the state without end.
 _MAX_CHANNELS = 32
-_RULES_THAT_STOP_LEARNING = ("overheating", "overspeed", "high_vibration", "abnormal_noise")
-# The peak of a few thousand samples of noise is about this many times their RMS.
-_NOISE_CREST = 4.0
-# A bearing this warm was running already, so a leap in its vibration is no start.
-_WARMER_THAN_ANY_HALL_C = 45.0
+# Where nothing else tells, a housing this close to the air, or to a hall's, may be at rest.
+_AT_REST_WITHIN_K = 10.0
+_HALL_C = 25.0
 
 
-@dataclass(slots=True)
 class Unit:
     """One bearing position, or an ambient sensor. It takes readings in, and answers the rules' questions."""
 
-    config: UnitConfig
-    state: UnitState
-    ambient_sensor: "Unit | None" = None
-
-    def __post_init__(self) -> None:
+    def __init__(self, config: UnitConfig, state: UnitState) -> None:
+        self.config = config
+        self.state = state
+        self.ambient_sensor: Unit | None = None
+        self.evidence = Evidence(config, state)
         self.forget_outdated_learning()
+        self.join([self], RunStateDetector([self.evidence]))
+
+    def join(self, units: Sequence["Unit"], detector: RunStateDetector) -> None:
+        """Makes it one of a machine's units, which share the detector."""
+        self._units, self.detector = units, detector
+        state = self.state
+        self._operation_ns = max(state.newest_ns or 0, state.stopped_since_ns or 0, state.started_ns)
+        self.operation = detector.operation(self.evidence, self._operation_ns)
+        """The machine ran like this at the unit's newest reading, or since it last started or stopped."""
+
+    def peers(self) -> list["Unit"]:
+        """Returns the other units of its machine that are in service."""
+        return [each for each in self._units if each is not self and not each.state.out_of_service]
 
     def forget_outdated_learning(self) -> None:
         """Starts afresh if the bearing was replaced, or the plant file names a new day to learn from."""
@@ -41,22 +45,11 @@ class Unit:
         if (state.learned.basis, state.learned.replaced_ns) != (basis, state.replaced_ns):
             state.learned = Learned(basis, state.replaced_ns)
 
-    def is_open(self, rule: str) -> bool:
-        alarm = self.state.alarms.get(rule)
-        return alarm is not None and alarm.open is not None
-
-    def may_learn(self, reading: Reading, rule: str = "") -> bool:
-        """Nothing is learned in a run-in, under a warning on its condition, or under any alert of `rule`."""
+    def may_learn(self, reading: Reading) -> bool:
+        """Nothing is learned in a run-in, out of service, or from a reading that is unfit or outdated."""
         state = self.state
         if reading.invalid or state.accounts.running_in or state.out_of_service:
             return False
-        for name, alarm in state.alarms.items():
-            if (
-                alarm.open
-                and name in _RULES_THAT_STOP_LEARNING
-                and (name == rule or alarm.open.severity != "notice")
-            ):
-                return False
         return (
             reading.time_ns >= state.replaced_ns and reading.time_ns >= self.config.alerts.learning.since_ns
         )
@@ -85,10 +78,12 @@ class Unit:
         return fresh if fresh or (reading.faults and not reading.values) else None
 
     def remember(self, reading: Reading, values: dict[str, float]) -> None:
-        """Keeps the reading's fresh values as the latest, and works out whether the unit runs."""
+        """Keeps the reading's fresh values as the latest, and works out how the machine runs."""
         state, time_ns = self.state, reading.time_ns
         if state.newest_ns is None or time_ns > state.newest_ns:
             state.newest_ns = time_ns
+        if not reading.shared and time_ns > (state.own_newest_ns or 0):
+            state.own_newest_ns = time_ns
         latest = state.latest.get(reading.channel) or state.latest.setdefault(reading.channel, LatestValues())
         latest.note(time_ns, values)
         ambient_c = values.get("ambient_c")
@@ -98,54 +93,43 @@ class Unit:
             if last and last.time_ns < time_ns:
                 state.previous_ambient_c = last
             state.ambient_c = Sample(time_ns, ambient_c)
-        speed_rpm: float | None
-        if "speed_rpm" in values and ((last := state.speed_rpm) is None or time_ns >= last.time_ns):
-            speed_rpm = abs(values["speed_rpm"])
-            state.speed_rpm = Sample(time_ns, speed_rpm)
-        else:
-            speed_rpm = self.measured_speed_rpm(time_ns)
-        if speed_rpm is None and not reading.invalid:
-            self._detect_run_state(reading, values)
-        if self.stands_still(time_ns) if speed_rpm is None else speed_rpm < STANDSTILL_BELOW_RPM:
-            state.stopped_since_ns = state.stopped_since_ns or time_ns
-        else:
-            state.stopped_since_ns = None
-            state.running_speed_rpm = speed_rpm
-            state.running_temperature_c = values.get("temperature_c", state.running_temperature_c)
+        self._detect_run_state(reading, values)
+        if "temperature_c" in values and state.stopped_since_ns is None:
+            state.running_temperature_c = state.highest("temperature_c", time_ns - MAX_AGE_NS)
 
     def _detect_run_state(self, reading: Reading, values: dict[str, float]) -> None:
-        """Follows the best level that the unit sends, on the first channel that sent it."""
-        for quantity in RUN_INDICATORS:
-            if quantity in values:
-                break
-        else:
-            return
-        learned, time_ns = self.state.learned, reading.time_ns
-        detector, value = learned.run_state, values[quantity]
-        level = amplitude(value) if QUANTITIES[quantity].is_in_db else abs(value)
-        if detector and detector.quantity == quantity and detector.channel == reading.channel:
-            noisy = self.is_open("abnormal_noise")
-            alerted = noisy or self.is_open("high_vibration")
-            may_start = not noisy and (self.state.running_temperature_c or 0) < _WARMER_THAN_ANY_HALL_C
-            if detector.note(
-                time_ns, level, self._rest_level(quantity), alerted=alerted, may_start=may_start
-            ):
-                learned.tracks, learned.probes, learned.plain_records = {}, {}, 0
-        elif (
-            detector is None
-            or RUN_INDICATORS.index(quantity) < RUN_INDICATORS.index(detector.quantity)
-            or time_ns - detector.seen_ns > 2 * _INDICATOR_MAX_AGE_NS
-        ):
-            learned.run_state = RunStateDetector(quantity, reading.channel, time_ns, level)
+        evidence, detector, time_ns = self.evidence, self.detector, reading.time_ns
+        evidence.note_signals(time_ns, values)
+        if not (reading.invalid or self.state.out_of_service):
+            detector.note_contradiction(evidence, time_ns, values)
+        if not (reading.invalid or detector.has_signal(evidence, time_ns)):
+            evidence.note_vibration(reading, values, is_cold=self.is_warm(time_ns) is False)
+        self.follow(detector.operation(evidence, time_ns), time_ns)
 
-    def _rest_level(self, quantity: str) -> float:
-        """Returns about what a cheap sensor reads at rest, or 0 where the settings do not say."""
-        alerts = self.config.alerts
-        if quantity == "acceleration_rms_g":
-            return alerts.abnormal_noise.stopped_below_g
-        if quantity == "acceleration_peak_g":
-            return _NOISE_CREST * alerts.abnormal_noise.stopped_below_g
-        return alerts.high_vibration.stopped_below_mm_s if quantity == VELOCITY else 0.0
+    def follow(self, operation: Operation, time_ns: int) -> None:
+        """Takes this as how its machine runs from that time on."""
+        state, self.operation, self._operation_ns = self.state, operation, max(time_ns, self._operation_ns)
+        if operation.runs is False:
+            state.stopped_since_ns = state.stopped_since_ns or time_ns
+            return
+        if state.stopped_since_ns is not None:
+            state.stopped_since_ns, state.started_ns = None, time_ns
+        state.running_speed_rpm = operation.speed_rpm
+
+    def is_warm(self, time_ns: int) -> bool | None:
+        """Tells whether the housing is warmer than one at rest, or returns None if that is not measured."""
+        if (temperature_c := self.state.highest("temperature_c", time_ns - MAX_AGE_NS)) is None:
+            return None
+        ambient_c = self.latest_ambient_c()
+        return temperature_c > (_HALL_C if ambient_c is None else ambient_c) + _AT_REST_WITHIN_K
+
+    def may_be_at_rest(self, time_ns: int) -> bool:
+        """Tells whether a unit that has never been seen to stop looks as if it had never started."""
+        contrast = self.state.learned.contrast
+        if self.operation.runs is not None or contrast is None or not contrast.is_quiet:
+            return False
+        is_warm = self.is_warm(time_ns)
+        return is_warm is False or (is_warm is None and self.evidence.has_quiet_velocity(time_ns))
 
     def latest_ambient_c(self) -> float | None:
         """Returns the newer of its own and its ambient sensor's value, however old, else the fixed one."""
@@ -153,31 +137,24 @@ class Unit:
         samples = [each.state.ambient_c for each in units if each and each.state.ambient_c]
         return max(samples, key=lambda sample: sample.time_ns).value if samples else self.config.ambient_c
 
-    def measured_speed_rpm(self, time_ns: int) -> float | None:
-        sample = self.state.speed_rpm
-        return sample.value if sample and abs(time_ns - sample.time_ns) <= _SPEED_MAX_AGE_NS else None
+    def operation_at(self, time_ns: int) -> Operation:
+        """At a later time than that of `operation`, what it rests on may have become too old."""
+        is_past = time_ns <= self._operation_ns
+        return self.operation if is_past else self.detector.operation(self.evidence, time_ns)
 
-    def speed_rpm(self, time_ns: int) -> float | None:
-        """Returns the measured speed, else the nominal one."""
-        measured = self.measured_speed_rpm(time_ns)
-        return self.config.rpm if measured is None else measured
+    def measured_speed_rpm(self, time_ns: int) -> float | None:
+        return self.operation_at(time_ns).speed_rpm
 
     def stands_still(self, time_ns: int) -> bool:
         return self.runs(time_ns) is False
 
     def runs(self, time_ns: int) -> bool | None:
-        """Judges by the speed, else by the vibration. It is None where neither has told running from rest."""
-        measured = self.measured_speed_rpm(time_ns)
-        if measured is not None:
-            return measured >= STANDSTILL_BELOW_RPM
-        if self.state.out_of_service:
-            return False
-        detector = self.state.learned.run_state
-        if detector and detector.proven and abs(time_ns - detector.seen_ns) <= _INDICATOR_MAX_AGE_NS:
-            return detector.stopped_since_ns is None
-        return None
+        """It is None where the machine's run state is unknown."""
+        return self.operation_at(time_ns).runs
 
     def own_time_ns(self, now_ns: int) -> int:
         """Returns the present on the clock of this unit's readings, which lags while a backlog comes in."""
         newest_ns, heard_ns = self.state.newest_ns, self.state.liveness.last_ns
-        return now_ns if newest_ns is None or heard_ns is None else newest_ns + max(0, now_ns - heard_ns)
+        if newest_ns is None or heard_ns is None:
+            return now_ns
+        return max(newest_ns, (self.state.own_newest_ns or newest_ns) + now_ns - heard_ns)

@@ -25,7 +25,7 @@ from monitor.engine.debouncer import Check
 from monitor.engine.lifecycle import LogEntry
 from monitor.engine.liveness import note_arrival, note_listening, reset_silence
 from monitor.engine.rules import rule_builders
-from monitor.engine.rules.base import AlertText, Rule
+from monitor.engine.rules.base import AT_ONCE, AlertText, Rule
 from monitor.engine.state import Alarm, UnitState
 from monitor.engine.unit import Unit
 from monitor.engine.usage.usage import Usage
@@ -70,6 +70,7 @@ class UnitMonitor:
         for build in rule_builders(unit, self.usage):
             with self._isolated():
                 self._rules.append(rule := build())
+                rule.note_bug = self._note_bug
                 in_use += [] if rule.is_idle() else [rule]
         if self._failed_ns is not None:
             self._failed_ns = math.inf
@@ -141,6 +142,8 @@ class UnitMonitor:
                 self.usage.note_event(event)
         # An event can be reported days late, and what follows from it is known only now.
         time_ns = max(event.time_ns, state.newest_ns or 0)
+        for each in self._alarms.values() if event.event in {"greased", "replaced"} else ():
+            each.debouncer.release_holds()
         for rule in self._rules:
             with self._isolated():
                 changes += self._apply(rule, rule.on_event(event, time_ns), time_ns, f"was {event.event}.")
@@ -156,11 +159,26 @@ class UnitMonitor:
     def act_on_alert(self, action: AlertAction) -> list[AlertChange]:
         if (alarm := self._before_a_command().alarms.get(action.rule)) is None:
             return []
+        if action.change == "unshelved":
+            return alarms.unshelve(alarm, action.entry)
         if action.change == "shelved":
-            return alarms.shelve(alarm, action.entry, action.shelved_until_ns)
-        return (alarms.acknowledge if action.change == "acknowledged" else alarms.unshelve)(
-            alarm, action.entry
-        )
+            changes = alarms.shelve(alarm, action.entry, action.shelved_until_ns)
+        else:
+            changes = alarms.acknowledge(alarm, action.entry)
+        if changes or action.for_incident:
+            alarm.handling.for_incident = action.for_incident
+        return changes
+
+    def follow_machine(self, time_ns: int) -> None:
+        """Ends the accounts' period if another unit has shown that the machine has started or stopped."""
+        unit = self.unit
+        if unit.state.newest_ns is None or time_ns < unit.state.newest_ns:
+            return
+        with self._isolated():
+            if (operation := unit.detector.operation(unit.evidence, time_ns)).runs != unit.operation.runs:
+                if self.usage:
+                    self.usage.advance(time_ns)
+                unit.follow(operation, time_ns)
 
     def change_service(self, change: ServiceChange) -> list[AlertChange]:
         """Going out of service ends the unit's alerts. What still holds when it is back is raised anew."""
@@ -311,7 +329,7 @@ class UnitMonitor:
         if rule.is_calm and not any(check.exceeded for check in checks):
             return []
         alarm = self._alarms.get(rule.name) or self._alarms.setdefault(rule.name, Alarm())
-        alarm.debouncer.update(checks, time_ns, rule.delays)
+        alarm.debouncer.update(checks, time_ns, rule.delays, may_chatter=rule.delays is not AT_ONCE)
         return self._update_alert(rule, alarm, time_ns, checks, all_clear or rule.all_clear)
 
     def _update_alert(

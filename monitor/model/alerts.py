@@ -24,6 +24,9 @@ _ALWAYS_RECORDED = (
     "message",
     "action",
     "source",
+    "machine",
+    "incident",
+    "likely_source",
 )
 
 
@@ -47,6 +50,25 @@ class AlertChange(Struct, frozen=True, omit_defaults=True):
     note: str = ""
     shelved_until_ns: int | None = None
     """This is set on every change while the alert is on the shelf."""
+    machine: str = ""
+    incident: str = ""
+    """The alerts of one episode on one machine share this id."""
+    likely_source: str | None = None
+    """This is the id of the unit where the trouble most likely lies."""
+
+    def covers(self, other: "AlertChange") -> bool:
+        """Tells whether whoever knows of this alert would learn nothing worse from the other.
+
+        Worse is a higher severity, or a call-out to another bearing. So is critical heat after critical
+        vibration and the reverse, as they ask for different things.
+        """
+        if self.change == "cleared" or (self.incident or self.id) != (other.incident or other.id):
+            return False
+        if other.severity == "notice":
+            return True
+        is_alike = other.severity == "warning" or _is_on_heat(self) == _is_on_heat(other)
+        is_there = other.likely_source in {None, self.likely_source}
+        return SEVERITY_RANK[self.severity] >= SEVERITY_RANK[other.severity] and is_alike and is_there
 
     def record(self) -> dict[str, str | float | None]:
         """Returns the public form. `by`, `note` and `shelved_until` are there only where they apply."""
@@ -60,6 +82,14 @@ class AlertChange(Struct, frozen=True, omit_defaults=True):
         if self.change == "cleared":
             return self.message
         return f"{self.message} {self.action} ({self.source})"
+
+
+def _is_on_heat(alert: AlertChange) -> bool:
+    return alert.rule == "overheating"
+
+
+def incident_id(first_alert_id: str) -> str:
+    return hashlib.sha256(f"incident/{first_alert_id}".encode()).hexdigest()[:16]
 
 
 def alert_id(unit: str, rule: str, raised_ns: int) -> str:

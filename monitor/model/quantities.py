@@ -169,7 +169,8 @@ _TABLE = (
     Quantity("battery_pct", "Battery charge", uom.PERCENTAGE, 0, 100, "sensor"),
 )
 QUANTITIES = {quantity.name: quantity for quantity in _TABLE}
-# The rule on vibration severity is written for this one quantity.
+# The rule on vibration severity is written for the first of these, and the run state for both.
 VELOCITY = "velocity_rms_mm_s"
+ACCELERATION = "acceleration_rms_g"
 # These are the measures of a machine's load, the better one first.
 LOADS = ("power_kw", "current_a")

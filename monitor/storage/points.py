@@ -14,6 +14,7 @@ from monitor.storage.batch import Status
 # influxdb-client's Point costs several times as much as all the rules together, so lines are built here.
 _TAG_ESCAPES = str.maketrans({",": r"\,", "=": r"\=", " ": r"\ ", "\n": r"\n", "\r": r"\r", "\t": r"\t"})
 _TEXT_ESCAPES = str.maketrans({'"': r"\"", "\\": "\\\\"})
+_NOT_FIELDS = frozenset({"time", "unit", "rule", "machine"})
 
 
 class Points:
@@ -39,9 +40,7 @@ class Points:
         return f"bearing_status{self._tags[status.unit]} {_fields(status.fields)} {status.time_ns}"
 
     def alert(self, change: AlertChange) -> str:
-        fields = {
-            name: value for name, value in change.record().items() if name not in {"time", "unit", "rule"}
-        }
+        fields = {name: value for name, value in change.record().items() if name not in _NOT_FIELDS}
         # A unit that has left the plant file still gets its last `cleared`.
         tags = self._tags.get(change.unit) or _tag("unit", change.unit)
         return f"bearing_alert{tags},rule={change.rule} {_fields(fields)} {change.time_ns}"

@@ -19,9 +19,10 @@ overheating:
   watch_rise: null         # null: on for catalogue bearing units, off for bearings declared by their values
   ambient_max_age_s: 7200  # an older ambient reading raises nothing
   peak_allowed_s: 600      # between a catalogue's continuous and peak temperature, only a warning for so long
-  fast_rise_k: 12          # over the temperature of the last hour, once that had settled
-  above_expected_k: 10     # over the unit's own thermal model for hours; half as much again raises at once
-  after_greasing_s: 86400  # running time in which fresh grease may heat the bearing
+  fast_rise_k: 12          # over the temperature of the last hour, once that had settled: a notice
+  above_expected_k: 10     # over the unit's own thermal model: a notice, and a warning if it lasts or grows
+  runaway_k: 30            # over that model: a warning at once, and critical at half as much again
+  after_greasing_s: 468000 # running time in which fresh grease may heat the bearing; 130 h
 
 too_cold:
   enabled: true

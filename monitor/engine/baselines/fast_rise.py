@@ -37,6 +37,8 @@ class FastRiseDetector(Struct, array_like=True, gc=False):
     limit_c: float = 0.0
     climbing: bool = False
     """Holds the reference where it was before the climb."""
+    is_high: bool = False
+    """The temperature has not come back from that climb."""
 
     def step(
         self,

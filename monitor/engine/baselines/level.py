@@ -4,6 +4,9 @@ Levels are kept in decibels, so that only their ratios count and the sensor's ga
 first the median of five readings and then a running mean, with outliers clipped. The limit lies four
 standard deviations above it, and at least at the quantity's least rise. A baseline protects provisionally
 after 30 readings, with a wider limit, and stops learning once it is firm after a week of running.
+
+Until a range of speed has a baseline, that of a higher speed stands in. So a tachometer that fails, or a new
+setting of the drive, neither leaves a level unjudged nor has a fault learned as normal.
 """
 
 import math
@@ -12,13 +15,12 @@ from statistics import median
 from msgspec import Struct, field
 
 from monitor.engine.baselines.trend import Trend
-from monitor.engine.run_state import STOP_FACTOR
+from monitor.engine.run_state.contrast import STOP_FACTOR
 from monitor.model.quantities import Quantity
 from monitor.model.times import HOUR_NS
 
-PROVISIONAL_READINGS = 30
-SETTLED_READINGS = 100
-
+_PROVISIONAL_READINGS = 30
+_SETTLED_READINGS = 100
 # A week of running has seen every shift and most products.
 _FIRM_AFTER_H = 168.0
 _LONGEST_COUNTED_PAUSE_H = 2.0
@@ -66,8 +68,12 @@ class Baseline(Struct, array_like=True, gc=False):
     seed_db: list[float] | None = None
 
     @property
+    def is_ready(self) -> bool:
+        return self.count >= _PROVISIONAL_READINGS
+
+    @property
     def is_firm(self) -> bool:
-        return self.count >= SETTLED_READINGS and self.hours >= _FIRM_AFTER_H
+        return self.count >= _SETTLED_READINGS and self.hours >= _FIRM_AFTER_H
 
     def learn(self, level_db: float, hours: float, least_db: float) -> None:
         """Takes in a level that stands for `hours` of running. The margin stays above `least_db`."""
@@ -84,7 +90,7 @@ class Baseline(Struct, array_like=True, gc=False):
             below_db2 = 2 * deviation_db * deviation_db if deviation_db < 0 else 0.0
             self.variance_db2 += (below_db2 - self.variance_db2) / self.count
         self.hours += hours
-        extra_db = _PROVISIONAL_EXTRA_DB * math.sqrt(PROVISIONAL_READINGS / self.count)
+        extra_db = _PROVISIONAL_EXTRA_DB * math.sqrt(_PROVISIONAL_READINGS / self.count)
         self.margin_db = max(least_db, _SIGMAS * math.sqrt(self.variance_db2)) + extra_db
 
 
@@ -102,44 +108,63 @@ class LevelTrack(Struct, array_like=True, gc=False):
     exceeded_since_ns: int = 0
     trend: Trend | None = None
     """Follows the level as a multiple of normal, while it is raised."""
+    high_h: float = 0.0
+    """It has run above its limit for this long, since it was last back half way to normal."""
+    peers_db: float = 0.0
+    """The loudest other unit of its machine was this far above its own normal when this one last was not."""
+
+    @property
+    def baseline(self) -> Baseline:
+        """Gives the baseline that judges the latest speed, which is its own or one that stands in."""
+        own = self.baselines[0]
+        if own.is_ready:
+            return own
+        ready = sorted((each for each in self.baselines if each.is_ready), key=_as_unknown_is_highest)
+        higher = [each for each in ready if _as_unknown_is_highest(each) > _as_unknown_is_highest(own)]
+        return higher[0] if higher else ready[-1] if ready and not own.speed_rpm else own
 
     @property
     def is_raised(self) -> bool:
         """Tells whether it is at least half way to its limit."""
-        return min(self.excess_db, self.latest_excess_db) > self.baselines[0].margin_db / 2
+        return min(self.excess_db, self.latest_excess_db) > self.baseline.margin_db / 2
 
     def sample(
-        self, time_ns: int, level_db: float, speed_rpm: float, least_db: float, may_learn: bool
+        self, time_ns: int, level_db: float, speed_rpm: float, least_db: float, *, may_learn: bool
     ) -> float | None:
-        """Returns the level's excess over normal in dB, or None while this speed has no baseline."""
-        baseline = self._baseline_for(speed_rpm)
+        """Returns the level's excess over normal in dB, or None while no baseline judges this speed."""
+        own, baseline = self._baseline_for(speed_rpm), self.baseline
         hours = min((time_ns - self.sampled_ns) / HOUR_NS, _LONGEST_COUNTED_PAUSE_H)
         self.sampled_ns = time_ns
-        if baseline.count < PROVISIONAL_READINGS:
-            self.exceeded_count = 0
-            if may_learn:
-                baseline.learn(level_db, hours, least_db)
-            return None
         excess_db, margin_db = level_db - baseline.normal_db, baseline.margin_db
+        if baseline.is_ready:
+            self._compare(time_ns, excess_db, margin_db, hours)
+            # Learning stops half way to the limit, or a slow decline would drag the normal along.
+            may_learn = may_learn and not self.exceeded_count and self.excess_db < margin_db / 2
+        else:
+            self.exceeded_count = 0
+        is_judged = baseline.is_ready
+        if may_learn and not own.is_firm:
+            own.learn(level_db, hours, least_db)
+        return excess_db if is_judged else None
+
+    def _compare(self, time_ns: int, excess_db: float, margin_db: float, hours: float) -> None:
         self.latest_excess_db = excess_db
         if excess_db < -_STOP_DB:
             self.exceeded_count = 0
-            return excess_db
+            return
         self.excess_db += _SMOOTHING * (min(excess_db - self.excess_db, margin_db))
-        if excess_db > margin_db:
-            self.exceeded_since_ns = self.exceeded_since_ns if self.exceeded_count else time_ns
-            self.exceeded_count += 1
-        else:
+        if excess_db <= margin_db:
             self.exceeded_count = 0
-            # Learning stops half way to the limit, or a slow decline would drag the normal along.
-            if may_learn and self.excess_db < margin_db / 2 and not baseline.is_firm:
-                baseline.learn(level_db, hours, least_db)
+            self.high_h = self.high_h if self.excess_db >= margin_db / 2 else 0.0
+        elif self.exceeded_count:
+            self.exceeded_count, self.high_h = self.exceeded_count + 1, self.high_h + hours
+        else:
+            self.exceeded_count, self.exceeded_since_ns = 1, time_ns
         if self.excess_db > _TREND_FROM_DB:
             self.trend = self.trend or Trend(time_ns)
             self.trend.add(time_ns, amplitude(min(excess_db, self.excess_db + margin_db)))
         elif self.excess_db < _TREND_FROM_DB / 2:
             self.trend = None
-        return excess_db
 
     def _baseline_for(self, speed_rpm: float) -> Baseline:
         baselines = self.baselines
@@ -152,6 +177,10 @@ class LevelTrack(Struct, array_like=True, gc=False):
             baselines.remove(min(baselines, key=lambda each: each.count))
         baselines.insert(0, Baseline(_range_middle_rpm(speed_rpm, baselines)))
         return baselines[0]
+
+
+def _as_unknown_is_highest(baseline: Baseline) -> float:
+    return baseline.speed_rpm or math.inf
 
 
 def _range_middle_rpm(speed_rpm: float, others: list[Baseline]) -> float:

@@ -3,10 +3,11 @@
 from msgspec import Struct, field
 
 from monitor.engine.baselines.fast_rise import FastRiseDetector
+from monitor.engine.baselines.heat_course import HeatCourse
 from monitor.engine.baselines.level import LevelTrack
 from monitor.engine.baselines.thermal import ThermalModel
 from monitor.engine.baselines.trend import Trend
-from monitor.engine.run_state import RunStateDetector
+from monitor.engine.run_state.contrast import LevelContrast
 
 
 class ThermalTrack(Struct, array_like=True, gc=False):
@@ -16,6 +17,18 @@ class ThermalTrack(Struct, array_like=True, gc=False):
     rise: FastRiseDetector
     model: ThermalModel = field(default_factory=ThermalModel)
     trend: Trend | None = None
+    course: HeatCourse = field(default_factory=HeatCourse)
+    pause_ns: int = 0
+    """The last sample came this long after the one before."""
+
+
+class DefectLine(Struct, array_like=True, gc=False):
+    """The rate and the smoothed size of the impacts that one channel's waveforms have last shown."""
+
+    time_ns: int
+    rate_hz: float
+    order: float
+    size_g: float
 
 
 class Learned(Struct, omit_defaults=True):
@@ -25,11 +38,12 @@ class Learned(Struct, omit_defaults=True):
     """It was learned under this value of the setting `learning.since`."""
     replaced_ns: int = 0
     """It was learned since this replacement."""
-    run_state: RunStateDetector | None = field(default=None, name="motion")
+    contrast: LevelContrast | None = field(default=None, name="motion")
     tracks: dict[str, dict[str, LevelTrack]] = field(default_factory=dict)
     """Has the vibration and sound levels, by quantity and then by channel."""
     probes: dict[str, ThermalTrack] = field(default_factory=dict)
     """Has the temperatures, by channel."""
+    lines: dict[str, DefectLine] = field(default_factory=dict)
     plain_records: int = 0
     """Counts the waveforms that had none of the noise patterns, but only until there are enough."""
     churning_h: float = 0.0

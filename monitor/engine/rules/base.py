@@ -1,7 +1,7 @@
 """What every rule provides. A rule only compares; the engine adds the delays and the alert's life."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from functools import lru_cache
 from typing import ClassVar, NamedTuple
 
@@ -41,8 +41,12 @@ class Rule(ABC):
     """The limits depend on the state, and are filled in for each check."""
     ends_with_the_bearing: ClassVar[bool] = False
     """What the rule has found is forgotten when the bearing is replaced."""
+    about_the_condition: ClassVar[bool] = False
+    """Its alerts are part of the machine's incident."""
     about_the_sensor: ClassVar[bool] = False
     """Its alert leaves the bearing's condition unknown, rather than bad."""
+    note_bug: Callable[[Exception], None]
+    """The unit's monitor sets this, for a rule that goes on after a bug in one of its parts."""
     due_ns = 0
     """`on_tick` is called once this time has come. That is every minute, unless a hook puts it off."""
 
@@ -74,6 +78,11 @@ class Rule(ABC):
             and (self.limits_move or (each.limit, each.basis) == (stored.limit, stored.basis))
             for each in self.thresholds
         )
+
+    @classmethod
+    def quantity_of(cls, threshold: Threshold) -> str:
+        """Names the measured quantity that an alert on this threshold is about, if there is one."""
+        return ""
 
     def sleep(self, now_ns: int, seconds: float) -> None:
         """Puts `on_tick` off. A float cannot hold a time to the nanosecond, so only the wait may be one."""

@@ -23,6 +23,7 @@ class OverheatingSettings(Delays):
     peak_allowed_s: NonNegative
     fast_rise_k: Positive
     above_expected_k: Positive
+    runaway_k: Positive
     after_greasing_s: NonNegative
 
 

@@ -12,8 +12,10 @@ from monitor.engine.rules.condition.level_baseline import (
     LEVELS,
     level_checks,
     level_forecast_text,
+    level_of,
 )
 from monitor.engine.rules.condition.levels import level_status, sample_level
+from monitor.engine.rules.condition.neighbours import NEIGHBOUR, line_source, note_line
 from monitor.engine.rules.condition.noise_patterns import NOISE_PATTERNS, PATTERN_THRESHOLDS, pattern_checks
 from monitor.engine.unit import Unit
 from monitor.engine.views import Coverage
@@ -36,10 +38,11 @@ def _defect_thresholds(orders: str, orders_source: str, min_impact_share: float)
     source = f"{CATALOGUE}, table 14.8; defect frequencies: {orders_source}"
     # "unspecified" counts every defect, and so catches a run of waveforms that name different parts.
     priorities = dict.fromkeys(PARTS, _PART_PRIORITY) | {"unspecified": 0}
-    return [
+    own = [
         Threshold(finding, "warning", min_impact_share, source, finding, priority, orders)
         for finding, priority in priorities.items()
     ]
+    return [*own, Threshold(NEIGHBOUR, "notice", min_impact_share, source, NEIGHBOUR, _PART_PRIORITY, orders)]
 
 
 class AbnormalNoise(LearningRule):
@@ -90,18 +93,30 @@ class AbnormalNoise(LearningRule):
         found = diagnosis.finding != "none" and diagnosis.impact_share >= self._settings.min_impact_share
         if not diagnosis.searched or (not found and self.is_calm):
             return []
-        evidence = f" {diagnosis.evidence.words}" if diagnosis.evidence else ""
-        checks = []
+        neighbour, checks = "", []
+        if found:
+            note_line(self.unit, reading, diagnosis)
+            neighbour = line_source(self.unit, reading.time_ns)
+        findings = {NEIGHBOUR} if neighbour else {diagnosis.finding, "unspecified"}
         for each in self._defects:
-            shown = found and each.finding in {diagnosis.finding, "unspecified"}
-            place = _PLACES.get(each.name)
-            meaning = f"the rate of damage on {place}" if place else "which fits damage on more than one part"
-            detail = (
-                f"is struck {diagnosis.line_hz:.1f} times a second{on_axis(reading)}, {meaning} "
-                f"(confidence {diagnosis.confidence:.2f}).{evidence}"
+            shown = found and each.finding in findings
+            detail = _strikes_text(reading, diagnosis, each.name) if shown else ""
+            checks.append(
+                Check(
+                    each,
+                    reading.channel,
+                    diagnosis.impact_share,
+                    shown,
+                    not shown,
+                    detail,
+                    neighbour=neighbour,
+                )
             )
-            checks.append(Check(each, reading.channel, diagnosis.impact_share, shown, not shown, detail))
         return checks
+
+    @classmethod
+    def quantity_of(cls, threshold: Threshold) -> str:
+        return level_of(threshold)
 
     def status(self, now_ns: int) -> dict[str, float | str]:
         unit, fields = self.unit, dict[str, float | str]()
@@ -115,6 +130,11 @@ class AbnormalNoise(LearningRule):
     def alert_text(self, check: Check) -> AlertText:
         threshold, spare = check.threshold, self.unit.config.bearing.spare
         finding = threshold.finding or ""
+        if finding == NEIGHBOUR:
+            return AlertText(
+                f"{check.detail} This most likely comes from {check.neighbour}, where it is stronger.",
+                f"See to {check.neighbour} first. This bearing needs nothing unless the noise stays.",
+            )
         if pattern := NOISE_PATTERNS.get(finding):
             return AlertText(
                 f"{check.detail} This is consistent with {pattern.cause}.",
@@ -125,6 +145,11 @@ class AbnormalNoise(LearningRule):
             return AlertText(
                 f"{check.detail} A rise this large is consistent with {damage} at a late stage.",
                 f"Check it now, and prepare to replace {spare}.",
+            )
+        if threshold.severity == "notice":
+            return AlertText(
+                f"{check.detail}{level_forecast_text(self.unit, check)} It may be no more than the load.",
+                "Listen to it on the next round. This becomes a warning if it lasts or grows.",
             )
         if threshold.name in LEVELS:
             return AlertText(
@@ -141,7 +166,8 @@ class AbnormalNoise(LearningRule):
     def coverage(self) -> list[Coverage]:
         lines = self._waveform_coverage()
         if self.learns:
-            lines.append(Coverage("on", "warning above twice its normal vibration or sound level (learned)"))
+            text = "warning when a vibration or sound level lasts at twice its normal (learned)"
+            lines.append(Coverage("on", text))
         return lines
 
     def _waveform_coverage(self) -> list[Coverage]:
@@ -165,3 +191,13 @@ class AbnormalNoise(LearningRule):
                 Coverage("warning", "without rpm, waveforms are judged only while a speed_rpm is measured")
             )
         return lines
+
+
+def _strikes_text(reading: Reading, diagnosis: Diagnosis, finding: str) -> str:
+    strikes = f"is struck {diagnosis.line_hz:.1f} times a second{on_axis(reading)}"
+    if finding == NEIGHBOUR:
+        return f"{strikes}."
+    place = _PLACES.get(finding)
+    meaning = f"the rate of damage on {place}" if place else "which fits damage on more than one part"
+    evidence = f" {diagnosis.evidence.words}" if diagnosis.evidence else ""
+    return f"{strikes}, {meaning} (confidence {diagnosis.confidence:.2f}).{evidence}"

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from monitor.engine.baselines.level import PROVISIONAL_READINGS, LevelTrack
+from monitor.engine.baselines.level import LevelTrack
 from monitor.engine.baselines.trend import Forecast
 from monitor.engine.rules.condition.level_baseline import ENERGY_LEVELS, critical_db
 from monitor.engine.rules.condition.levels import level_forecast, tracks_of
@@ -19,8 +19,8 @@ def velocity_forecast(
     unit: Unit, track: LevelTrack, min_span_h: float = 0.0
 ) -> tuple[float, Forecast] | None:
     """Returns the next zone boundary in mm/s, and when it will be reached."""
-    baseline = track.baselines[0]
-    if baseline.count < PROVISIONAL_READINGS:
+    baseline = track.baseline
+    if not baseline.is_ready:
         return None
     for limit_mm_s in unit.config.alerts.high_vibration.zone_limits_mm_s():
         limit_db = 20 * math.log10(limit_mm_s) - baseline.normal_db
@@ -38,20 +38,18 @@ def _forecasts(unit: Unit) -> Iterator[tuple[Forecast | None, str]]:
             yield ahead[1], VELOCITY
     for quantity in ENERGY_LEVELS:
         for track in tracks_of(unit, quantity):
-            margin_db = track.baselines[0].margin_db
+            margin_db = track.baseline.margin_db
             limit_db = margin_db if track.latest_excess_db < margin_db else critical_db(margin_db)
             yield level_forecast(track, limit_db, _SHORTEST_TREND_H), quantity
 
 
 def forecast_status(unit: Unit) -> dict[str, float | str]:
     fields: dict[str, float | str] = {}
-    baselines = [
-        track.baselines[0] for tracks in unit.state.learned.tracks.values() for track in tracks.values()
-    ]
+    baselines = [track.baseline for tracks in unit.state.learned.tracks.values() for track in tracks.values()]
     if unit.state.accounts.running_in:
         fields["baseline"] = "running_in"
     elif baselines:
-        protecting = [each for each in baselines if each.count >= PROVISIONAL_READINGS]
+        protecting = [each for each in baselines if each.is_ready]
         firm = all(each.is_firm for each in protecting)
         fields["baseline"] = ("firm" if firm else "provisional") if protecting else "learning"
     if forecasts := [(forecast, quantity) for forecast, quantity in _forecasts(unit) if forecast]:

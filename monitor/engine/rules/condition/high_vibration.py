@@ -7,7 +7,7 @@ from monitor.engine.debouncer import Check, Threshold
 from monitor.engine.rules.base import AlertText, format_value, on_axis
 from monitor.engine.rules.condition.forecast import velocity_forecast
 from monitor.engine.rules.condition.learning_rule import LEARNED, LearningRule
-from monitor.engine.rules.condition.levels import Level, learned_levels, level_status, sample_level
+from monitor.engine.rules.condition.levels import learned_levels, level_status, sample_level
 from monitor.engine.settings.condition import HighVibrationSettings
 from monitor.engine.unit import Unit
 from monitor.engine.views import Coverage
@@ -66,39 +66,36 @@ class HighVibration(LearningRule):
         velocity_mm_s = values.get(VELOCITY)
         if velocity_mm_s is None:
             return []
-        level = sample_level(self, reading, VELOCITY, _LEARNING) if self.learns else None
-        if level is None and velocity_mm_s <= self._warning_mm_s and self.is_calm:
+        checks = self.isolated(self._learned_checks, reading, velocity_mm_s) if self.learns else []
+        if not checks and velocity_mm_s <= self._warning_mm_s and self.is_calm:
             return []
         unit, share = self.unit, self._settings.hysteresis_pct / 100
-        checks = [
+        checks += [
             Check.above(each, reading.channel, velocity_mm_s, share * each.limit) for each in self.thresholds
         ]
-        if level:
-            checks.append(self._change(level, reading.channel, velocity_mm_s))
         line = reading.diagnosis.dominant_line if reading.diagnosis else ""
-        speed_is_measured = unit.measured_speed_rpm(reading.time_ns) is not None
-        stands_still = unit.stands_still(reading.time_ns)
+        speed_is_measured, stands_still = unit.operation.speed_rpm is not None, unit.operation.runs is False
         faint = not speed_is_measured and velocity_mm_s < self._settings.stopped_below_mm_s
         for check in checks:
             check.detail, check.dominant_line = on_axis(reading), line
             # Were a stop taken for a cure, the alert would clear every night and come back every morning.
-            if stands_still:
-                check.exceeded, check.recovered, check.idle = (
-                    False,
-                    check.recovered and not speed_is_measured,
-                    True,
-                )
-            elif faint and not check.exceeded:
-                check.idle = True
+            if not check.exceeded and (stands_still or faint):
+                check.recovered, check.idle = check.recovered and not speed_is_measured, True
         return checks
 
-    def _change(self, level: Level, channel: str, velocity_mm_s: float) -> Check:
+    @classmethod
+    def quantity_of(cls, threshold: Threshold) -> str:
+        return VELOCITY
+
+    def _learned_checks(self, reading: Reading, velocity_mm_s: float) -> list[Check]:
+        if (level := sample_level(self, reading, VELOCITY, _LEARNING)) is None:
+            return []
         normal_mm_s = level.at(0)
         limit_mm_s = max(self._significant_mm_s(normal_mm_s), level.at(level.baseline.margin_db))
         exceeded = velocity_mm_s > limit_mm_s and level.has_stayed_high()
         recovered = velocity_mm_s < (normal_mm_s + limit_mm_s) / 2
         threshold, speed_rpm = self.at(_CHANGE, limit_mm_s), level.baseline.speed_rpm
-        return Check(threshold, channel, velocity_mm_s, exceeded, recovered, speed_rpm=speed_rpm)
+        return [Check(threshold, reading.channel, velocity_mm_s, exceeded, recovered, speed_rpm=speed_rpm)]
 
     def _significant_mm_s(self, normal_mm_s: float) -> float:
         return normal_mm_s + _SIGNIFICANT_SHARE * self._warning_mm_s

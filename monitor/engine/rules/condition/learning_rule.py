@@ -1,21 +1,25 @@
 """What the rules with learned limits have in common."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import ParamSpec
 
 from msgspec import structs
 
-from monitor.engine.debouncer import Threshold
+from monitor.engine.debouncer import Check, Threshold
 from monitor.engine.rules.base import Rule
 from monitor.engine.settings import Delays
 from monitor.engine.unit import Unit
 
 LEARNED = "learned"
 
+_Arguments = ParamSpec("_Arguments")
+
 
 class LearningRule(Rule):
     """A rule that has learned thresholds beside its fixed ones. They end when learning starts anew."""
 
     ends_with_the_bearing = True
+    about_the_condition = True
 
     def __init__(
         self, unit: Unit, delays: Delays, thresholds: list[Threshold], learned: Sequence[Threshold]
@@ -31,6 +35,16 @@ class LearningRule(Rule):
         if any(each.name == stored.name for each in self._learned):
             return self.learns and stored.basis == self.unit.config.alerts.learning.basis
         return super().still_has(stored)
+
+    def isolated(
+        self, judge: Callable[_Arguments, list[Check]], *args: _Arguments.args, **kwargs: _Arguments.kwargs
+    ) -> list[Check]:
+        """Makes the learned checks. A bug in them is reported, and the fixed limits are still checked."""
+        try:
+            return judge(*args, **kwargs)
+        except Exception as bug:  # noqa: BLE001
+            self.note_bug(bug)
+            return []
 
     def at(self, threshold: Threshold, limit: float) -> Threshold:
         """Returns a learned threshold with its present limit."""

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from monitor.engine.baselines.level import (
-    PROVISIONAL_READINGS,
     Baseline,
     LevelTrack,
     amplitude,
@@ -14,10 +13,11 @@ from monitor.engine.baselines.level import (
 )
 from monitor.engine.baselines.trend import Forecast
 from monitor.engine.rules.base import Rule
+from monitor.engine.run_state.evidence import MAX_AGE_NS
 from monitor.engine.unit import Unit
 from monitor.model.quantities import QUANTITIES, Learning, Quantity
 from monitor.model.readings import Reading
-from monitor.model.times import DAY_NS, MINUTE_NS, SECOND_NS
+from monitor.model.times import DAY_NS, HOUR_NS, MINUTE_NS, SECOND_NS
 
 # Readings closer than this add little once there is a baseline. Ten seconds would not allow for jitter.
 _SAMPLE_EVERY_NS = 9 * SECOND_NS
@@ -30,6 +30,11 @@ _SHORTEST_RISE_NS = MINUTE_NS
 _LONGEST_RISE_NS = 15 * MINUTE_NS
 _RISE_SHARE_OF_HISTORY = 0.005
 _IMPULSIVE_READINGS = 6
+# A rise that outlasts a batch or a change of product is worth a walk. A young history allows a shorter wait.
+_LASTING_SHARE_OF_HISTORY = 0.01
+_LONGEST_LASTING_H = 6.0
+# Grease and clearances settle in the first hour of a run, and the levels move with them.
+_SETTLING_H = 1.0
 
 
 class Level(NamedTuple):
@@ -42,7 +47,7 @@ class Level(NamedTuple):
 
     @property
     def baseline(self) -> Baseline:
-        return self.track.baselines[0]
+        return self.track.baseline
 
     def at(self, excess_db: float) -> float:
         """Returns the level that lies this far above normal, in the quantity's own unit."""
@@ -56,6 +61,15 @@ class Level(NamedTuple):
         wait_ns = _RISE_SHARE_OF_HISTORY * (track.exceeded_since_ns - track.since_ns)
         wait_ns = min(max(wait_ns, _SHORTEST_RISE_NS), _LONGEST_RISE_NS)
         return track.sampled_ns - track.exceeded_since_ns >= wait_ns
+
+    def has_lasted(self, started_ns: int) -> bool:
+        """Tells whether it has run above its limit for so long that it is no passing matter."""
+        track = self.track
+        began_ns = track.sampled_ns - track.high_h * HOUR_NS
+        wait_h = min(_LASTING_SHARE_OF_HISTORY * (began_ns - track.since_ns) / HOUR_NS, _LONGEST_LASTING_H)
+        if began_ns - max(started_ns, track.since_ns) < _SETTLING_H * HOUR_NS:
+            wait_h = max(wait_h, _SETTLING_H)
+        return track.high_h >= wait_h
 
     def is_below(self, excess_db: float) -> bool:
         return max(self.excess_db, self.track.excess_db) < excess_db
@@ -82,7 +96,7 @@ def sample_level(rule: Rule, reading: Reading, name: str, learning: Learning) ->
         can_wait = pause_ns < _SAMPLE_EVERY_NS or (
             time_ns - track.since_ns > _SLOW_AFTER_NS and not track.exceeded_count and rule.is_calm
         )
-        if can_wait and track.baselines[0].count >= PROVISIONAL_READINGS:
+        if can_wait and track.baselines[0].is_ready:
             return None
     quantity = QUANTITIES[name]
     level_db = to_db(quantity, reading.values[name])
@@ -90,18 +104,18 @@ def sample_level(rule: Rule, reading: Reading, name: str, learning: Learning) ->
     if level_db is None or unit.state.stopped_since_ns is not None:
         if track:
             # A slow sensor's count goes on after the stop, but the stop's time is no time spent high.
-            track.exceeded_since_ns = time_ns
+            track.exceeded_since_ns = track.sampled_ns = time_ns
         return None
     if track is None:
         tracks = unit.state.learned.tracks.setdefault(name, {})
         if len(tracks) >= _MAX_CHANNELS:
             del tracks[min(tracks, key=lambda each: tracks[each].sampled_ns)]
         track = tracks[channel] = LevelTrack(time_ns, time_ns)
-    speed_rpm = unit.state.running_speed_rpm or 0.0
-    may_learn = unit.may_learn(reading, rule.name)
-    excess_db = track.sample(
-        time_ns, level_db, speed_rpm, 20 * math.log10(learning.least_rise_factor), may_learn
-    )
+    speed_rpm, least_db = unit.state.running_speed_rpm or 0.0, 20 * math.log10(learning.least_rise_factor)
+    may_learn = unit.may_learn(reading) and not unit.state.is_open(rule.name)
+    excess_db = track.sample(time_ns, level_db, speed_rpm, least_db, may_learn=may_learn)
+    if track.trend is None:
+        track.peers_db = max((each.excess_db for _, each in peers_tracks(unit, name, time_ns)), default=0.0)
     if excess_db is None or (not track.exceeded_count and rule.is_calm):
         return None
     return Level(quantity, learning, track, excess_db)
@@ -110,8 +124,16 @@ def sample_level(rule: Rule, reading: Reading, name: str, learning: Learning) ->
 def tracks_of(unit: Unit, quantity: str) -> Iterator[LevelTrack]:
     """Gives the tracks that have a baseline for the latest speed."""
     for track in unit.state.learned.tracks.get(quantity, {}).values():
-        if track.baselines[0].count >= PROVISIONAL_READINGS:
+        if track.baseline.is_ready:
             yield track
+
+
+def peers_tracks(unit: Unit, quantity: str, time_ns: int) -> Iterator[tuple[Unit, LevelTrack]]:
+    """Gives the tracks of the other units of its machine, leaving out those that have fallen silent."""
+    for peer in unit.peers():
+        for track in tracks_of(peer, quantity):
+            if time_ns - track.sampled_ns <= MAX_AGE_NS:
+                yield peer, track
 
 
 def level_forecast(track: LevelTrack, excess_db: float, min_span_h: float = 0.0) -> Forecast | None:
@@ -121,7 +143,7 @@ def level_forecast(track: LevelTrack, excess_db: float, min_span_h: float = 0.0)
 
 def level_status(unit: Unit, quantity: str) -> dict[str, float]:
     """Describes the channel with the highest normal, so that a graph's limit lies above all healthy ones."""
-    baselines = (track.baselines[0] for track in tracks_of(unit, quantity))
+    baselines = (track.baseline for track in tracks_of(unit, quantity))
     baseline = max(baselines, key=lambda each: each.normal_db, default=None)
     if baseline is None:
         return {}

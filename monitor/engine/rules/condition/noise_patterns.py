@@ -69,7 +69,8 @@ def pattern_checks(rule: Rule, reading: Reading, signs: dict[str, Sign]) -> list
     """Checks the waveform for each pattern at each severity, and notes a waveform that has none."""
     unit, learned = rule.unit, rule.unit.state.learned
     if not signs:
-        if learned.plain_records < _PLAIN_RECORDS and unit.may_learn(reading, rule.name):
+        may_learn = unit.may_learn(reading) and not unit.state.is_open(rule.name)
+        if may_learn and learned.plain_records < _PLAIN_RECORDS:
             learned.plain_records += 1
         if rule.is_calm:
             return []

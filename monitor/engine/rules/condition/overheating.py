@@ -5,8 +5,8 @@ from monitor.catalog.ntn_units import CATALOGUE
 from monitor.engine.debouncer import Check, Threshold
 from monitor.engine.rules.base import AlertText, format_value
 from monitor.engine.rules.condition.ambient import ambient_of, rise_coverage
-from monitor.engine.rules.condition.learning_rule import LearningRule
-from monitor.engine.rules.condition.thermal_anomaly import ABOVE_EXPECTED, FAST_RISE, heat_checks, heat_text
+from monitor.engine.rules.condition.learning_rule import LEARNED, LearningRule
+from monitor.engine.rules.condition.thermal_anomaly import HEAT_THRESHOLDS, heat_checks, heat_text
 from monitor.engine.unit import Unit
 from monitor.engine.views import Coverage
 from monitor.model.readings import Event, Reading
@@ -16,7 +16,6 @@ _CATALOGUE_RISE_K = 50
 _MAX, _PEAK, _RISE, _RUN_IN = "temperature_max_c", "temperature_peak_c", "rise_limit_k", "run_in_stop_c"
 _EXCURSION = "temperature_excursion_c"
 _CAUSES = "Likely too little or too much grease, overload, lost clearance or heat from the machine."
-_LEARNED = (FAST_RISE, ABOVE_EXPECTED)
 
 
 def _thresholds(unit: Unit) -> list[Threshold]:
@@ -53,7 +52,7 @@ class Overheating(LearningRule):
 
     def __init__(self, unit: Unit) -> None:
         self._settings = unit.config.alerts.overheating
-        super().__init__(unit, self._settings, _thresholds(unit), _LEARNED)
+        super().__init__(unit, self._settings, _thresholds(unit), HEAT_THRESHOLDS)
         limits_c = [each.limit for each in self.thresholds if each.name != _RISE]
         self._lowest_limit_c = min(limits_c, default=float("inf"))
         self._watches_rise = len(limits_c) < len(self.thresholds)
@@ -63,7 +62,7 @@ class Overheating(LearningRule):
         temperature_c = values.get("temperature_c")
         if temperature_c is None:
             return []
-        checks = heat_checks(self, reading, temperature_c) if self.learns else []
+        checks = self.isolated(heat_checks, self, reading, temperature_c) if self.learns else []
         if (
             temperature_c > self._lowest_limit_c
             or self.unit.state.above_max_since_ns
@@ -123,6 +122,10 @@ class Overheating(LearningRule):
             )
         return []
 
+    @classmethod
+    def quantity_of(cls, threshold: Threshold) -> str:
+        return "temperature_c"
+
     def status(self, now_ns: int) -> dict[str, float | str]:
         unit = self.unit
         fields, ambient = super().status(now_ns), ambient_of(unit, unit.own_time_ns(now_ns))
@@ -138,14 +141,14 @@ class Overheating(LearningRule):
             model = max(probes, key=lambda probe: (probe.model.is_ready, probe.model.expected_c)).model
             fields["thermal_model"] = "ready" if model.is_ready else "learning"
             if model.is_ready and model.is_current:
-                limit_k = model.limits_k(self._settings.above_expected_k)[1]
+                limit_k = model.limit_k(self._settings.above_expected_k)
                 fields["expected_temperature_c"] = model.expected_c
                 fields["learned_limit_temperature_c"] = model.expected_c + limit_k
         return fields
 
     def alert_text(self, check: Check) -> AlertText:
         threshold, spare = check.threshold, self.unit.config.bearing.spare
-        if threshold.name in {FAST_RISE.name, ABOVE_EXPECTED.name}:
+        if threshold.source == LEARNED:
             return heat_text(self.unit, check)
         value = format_value(check.value, threshold.limit)
         if threshold.name == _RUN_IN:
@@ -197,6 +200,6 @@ class Overheating(LearningRule):
             if each.name != _RISE
         ]
         if self.learns:
-            lines.append(Coverage("on", "warning on a fast rise, and above its own thermal model (learned)"))
+            lines.append(Coverage("on", "warning on unusual heat that lasts, grows or runs away (learned)"))
         rise = next((each for each in self.thresholds if each.name == _RISE), None)
         return [*lines, rise_coverage(self.unit.config, rise)]

@@ -12,16 +12,18 @@ class Overspeed(Rule):
 
     name = "overspeed"
     all_clear = "is back within its speed limit."
+    about_the_condition = True
 
     def __init__(self, unit: Unit) -> None:
         self._settings = unit.config.alerts.overspeed
+        self._taken_ns = 0
         limit = unit.config.bearing.speed_limit_rpm
         super().__init__(
             unit, self._settings, [Threshold("speed_limit_rpm", "warning", *limit)] if limit else []
         )
 
     def on_reading(self, reading: Reading, values: dict[str, float]) -> list[Check]:
-        speed_rpm = values.get("speed_rpm")
+        speed_rpm = values.get("speed_rpm", self._from_another_unit())
         if speed_rpm is None:
             return []
         threshold = self.thresholds[0]
@@ -29,6 +31,16 @@ class Overspeed(Rule):
             return []
         share = self._settings.hysteresis_pct / 100
         return [Check.above(threshold, reading.channel, abs(speed_rpm), share * threshold.limit)]
+
+    def _from_another_unit(self) -> float | None:
+        """Returns each new speed once, and only where nominal speeds say how the shafts are geared."""
+        operation = self.unit.operation
+        is_new, self._taken_ns = operation.measured_ns != self._taken_ns, operation.measured_ns
+        return operation.speed_rpm if is_new and self.unit.config.rpm else None
+
+    @classmethod
+    def quantity_of(cls, threshold: Threshold) -> str:
+        return "speed_rpm"
 
     def alert_text(self, check: Check) -> AlertText:
         limit = check.threshold.limit

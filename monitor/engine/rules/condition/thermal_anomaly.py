@@ -1,135 +1,140 @@
-"""The learned side of `overheating`: a fast rise, and more heat than the bearing's own model expects."""
+"""The learned side of `overheating`, which weighs the heat that the bearing's own model does not expect.
 
-from monitor.engine.baselines.fast_rise import FastRiseDetector
+- Heat that is brief, fades or is shared with the machine's other bearings is a notice.
+- Heat that lasts or keeps growing is a warning.
+- A runaway is a warning at once, and critical if it goes on.
+"""
+
+from functools import partial
+
 from monitor.engine.baselines.state import ThermalTrack
 from monitor.engine.baselines.thermal import ThermalModel
-from monitor.engine.baselines.trend import Forecast, Trend
+from monitor.engine.baselines.trend import Forecast
 from monitor.engine.debouncer import Check, Threshold
 from monitor.engine.rules.base import AlertText, format_value
-from monitor.engine.rules.condition.ambient import Ambient, ambient_of
 from monitor.engine.rules.condition.learning_rule import LEARNED, LearningRule
+from monitor.engine.rules.condition.temperatures import peers_of, sample_temperature
 from monitor.engine.unit import Unit
 from monitor.model.readings import Reading
-from monitor.model.times import HOUR_NS, MINUTE_NS, SECOND_NS
 
 # These are below every fixed limit in priority, so that those give the alert its words.
-FAST_RISE = Threshold("fast_rise", "warning", 0, LEARNED, "fast_rise", -1)
-ABOVE_EXPECTED = Threshold("above_expected", "warning", 0, LEARNED, "above_expected", -2)
+_WARM = Threshold("warm", "notice", 0, LEARNED, "above_expected", -3)
+_FAST_RISE = Threshold("fast_rise", "notice", 0, LEARNED, "fast_rise", -2)
+_AFTER_GREASING = Threshold("after_greasing", "notice", 0, LEARNED, "after_greasing", -1)
+_RUNAWAY = Threshold("runaway", "warning", 0, LEARNED, "fast_rise", -2)
+_LASTING = Threshold("above_expected", "warning", 0, LEARNED, "above_expected", -1)
+_FAR_ABOVE = Threshold("far_above", "critical", 0, LEARNED, "above_expected", -1)
+_STEEP_RISE = Threshold("steep_rise", "warning", 0, LEARNED, "fast_rise", -2)
+_ON_THE_EXCESS = (_WARM, _AFTER_GREASING, _RUNAWAY, _LASTING, _FAR_ABOVE)
+_ON_THE_RISE = (_FAST_RISE, _STEEP_RISE)
+HEAT_THRESHOLDS = (*_ON_THE_EXCESS, *_ON_THE_RISE)
 
-# This is a little under five minutes, so that a sensor's jitter does not skip readings.
-_SAMPLE_EVERY_NS = 290 * SECOND_NS
-_MAX_PROBES = 4
-# Where nothing else tells, a housing this close to the air, or to a hall's, may be at rest.
-_AT_REST_WITHIN_K = 10.0
-_HALL_C = 25.0
-_TREND_FROM_K = 3.0
 _NORMAL_WITHIN_K = 3.0
+# These are multiples of `runaway_k`: the room for grease known to be fresh, and where a runaway is critical.
+_CHURNING_FACTOR, _CRITICAL_FACTOR = 4 / 3, 1.5
+# Heat comes from elsewhere if every other bearing has this share of it, or if it is this share of another's.
+_SHARED_SHARE = 0.5
+_CAUSES = "Likely too little or too much grease, lost clearance, a rubbing seal or more load."
 
 
 def heat_checks(rule: LearningRule, reading: Reading, temperature_c: float) -> list[Check]:
     """Moves the channel's detector and model on, every few minutes, and returns what they find."""
-    unit, time_ns, channel = rule.unit, reading.time_ns, reading.channel
-    probe = unit.state.learned.probes.get(channel) or _new_probe(unit, reading, temperature_c)
-    rise, pause_ns = probe.rise, time_ns - probe.sampled_ns
-    # A rise may come with a harmless cause, such as a higher speed, so that is looked for sooner.
-    due = pause_ns >= (MINUTE_NS if temperature_c > rise.limit_c else _SAMPLE_EVERY_NS)
-    checks = _sample(rule, probe, reading, temperature_c) if due else []
-    if not rule.is_calm and _has_recovered(unit, probe, time_ns, temperature_c):
-        excess_k = temperature_c - probe.model.expected_c
-        checks = [Check(ABOVE_EXPECTED, channel, excess_k, exceeded=False, recovered=True)]
+    unit, channel = rule.unit, reading.channel
+    probe, is_sampled = sample_temperature(unit, reading, temperature_c)
+    model, rise, checks = probe.model, probe.rise, []
     if rise.climbing or (temperature_c > rise.limit_c and rise.warming_h is None):
-        checks.append(_fast_rise(rule, rise, channel, temperature_c))
+        checks += _rise_checks(rule, probe, channel, temperature_c)
+    if not model.is_ready:
+        return checks
+    if not rule.is_calm and _has_recovered(unit, probe, temperature_c):
+        excess_k = temperature_c - model.expected_c
+        checks += [Check(each, channel, excess_k, exceeded=False, recovered=True) for each in _ON_THE_EXCESS]
+    elif is_sampled and model.is_current:
+        checks += _excess_checks(rule, probe, channel)
+    elif is_sampled and not rule.is_calm:
+        # Were a stop taken for a cure, the alert would clear every night and come back every morning.
+        checks += [Check(each, channel, 0.0, False, recovered=True, idle=True) for each in _ON_THE_EXCESS]
     return checks
 
 
-def _has_recovered(unit: Unit, probe: ThermalTrack, time_ns: int, temperature_c: float) -> bool:
+def _has_recovered(unit: Unit, probe: ThermalTrack, temperature_c: float) -> bool:
     """Tells whether it is back at its normal, which need not wait for the excess over hours to fade."""
-    model, rise = probe.model, probe.rise
+    model, rise, operation = probe.model, probe.rise, unit.operation
     # A bearing that warms up or cools down passes through its normal too, but does not stay there.
-    if not model.is_current or rise.warming_h is not None:
+    if not model.is_current or rise.warming_h is not None or operation.runs is False:
         return False
-    stays = unit.runs(time_ns) or abs(temperature_c - rise.reference_c) <= _NORMAL_WITHIN_K
+    stays = operation.is_proven or abs(temperature_c - rise.reference_c) <= _NORMAL_WITHIN_K
     return stays and abs(temperature_c - model.expected_c) <= _NORMAL_WITHIN_K
 
 
-def _new_probe(unit: Unit, reading: Reading, temperature_c: float) -> ThermalTrack:
-    probes, time_ns = unit.state.learned.probes, reading.time_ns
-    if len(probes) >= _MAX_PROBES:
-        del probes[min(probes, key=lambda channel: probes[channel].sampled_ns)]
-    rise = FastRiseDetector(temperature_c, temperature_c, speed_rpm=unit.measured_speed_rpm(time_ns) or 0.0)
-    # Its speed in the hours before is unknown, but a cold housing cannot have been running.
-    past_speed = float(_is_warm(temperature_c, ambient_of(unit, time_ns)))
-    model = ThermalModel(quick_speed=past_speed, slow_speed=past_speed)
-    return probes.setdefault(reading.channel, ThermalTrack(time_ns, rise, model))
-
-
-def _is_warm(temperature_c: float, ambient: Ambient | None) -> bool:
-    rest_c = ambient.highest_c if ambient and ambient.origin != "stale" else _HALL_C
-    return temperature_c > rest_c + _AT_REST_WITHIN_K
-
-
-def _fast_rise(rule: LearningRule, rise: FastRiseDetector, channel: str, temperature_c: float) -> Check:
-    settings = rule.unit.config.alerts.overheating
-    exceeded = rise.warming_h is None and temperature_c > rise.limit_c
-    recovered = temperature_c <= rise.limit_c - min(settings.hysteresis_k, settings.fast_rise_k / 2)
+def _rise_checks(rule: LearningRule, probe: ThermalTrack, channel: str, temperature_c: float) -> list[Check]:
+    settings, rise, model = rule.unit.config.alerts.overheating, probe.rise, probe.model
+    rise_k, back_k = temperature_c - rise.reference_c, min(settings.hysteresis_k, settings.fast_rise_k / 2)
+    is_explained = model.is_ready and temperature_c - model.expected_c < settings.fast_rise_k - back_k
+    exceeded = rise.warming_h is None and temperature_c > rise.limit_c and not is_explained
+    recovered = is_explained or temperature_c <= rise.limit_c - back_k
     # The reference is held until the alert, if one came of it, has cleared.
-    rise.climbing = exceeded or any(each.check.threshold.name == FAST_RISE.name for each in rule.conditions())
-    threshold = rule.at(FAST_RISE, rise.limit_c - rise.reference_c)
-    detail = f"from {rise.reference_c:.0f} to {temperature_c:.0f} °C"
-    return Check(threshold, channel, temperature_c - rise.reference_c, exceeded, recovered, detail)
+    is_on = any(each.check.threshold.name == _FAST_RISE.name for each in rule.conditions())
+    rise.climbing, rise.is_high = exceeded or is_on, not recovered
+    check = partial(Check, channel=channel, value=rise_k, recovered=recovered)
+    check = partial(check, detail=f"from {rise.reference_c:.0f} to {temperature_c:.0f} °C")
+    # Until the model can tell a runaway, the rise has to.
+    is_steep = exceeded and rise_k > settings.runaway_k and not model.is_ready
+    return [
+        check(rule.at(_FAST_RISE, rise.limit_c - rise.reference_c), exceeded=exceeded),
+        check(rule.at(_STEEP_RISE, settings.runaway_k), exceeded=is_steep),
+    ]
 
 
-def _sample(rule: LearningRule, probe: ThermalTrack, reading: Reading, temperature_c: float) -> list[Check]:
-    unit, model, time_ns = rule.unit, probe.model, reading.time_ns
-    learned, settings = unit.state.learned, unit.config.alerts.overheating
-    hours, probe.sampled_ns = (time_ns - probe.sampled_ns) / HOUR_NS, time_ns
-    ambient, speed_rpm, runs = ambient_of(unit, time_ns), unit.measured_speed_rpm(time_ns), unit.runs(time_ns)
-    air_c = ambient.highest_c if ambient and ambient.origin == "measured" else None
-    steady = _is_warm(temperature_c, ambient) if runs is None else runs
-    if steady and learned.churning_h:
-        learned.churning_h, steady = max(0.0, learned.churning_h - hours / len(learned.probes)), False
-    probe.rise.step(
-        hours, temperature_c, air_c, speed_rpm or 0.0, steady=steady, limit_k=settings.fast_rise_k
+def _excess_checks(rule: LearningRule, probe: ThermalTrack, channel: str) -> list[Check]:
+    unit, model, course = rule.unit, probe.model, probe.course
+    settings, is_churning = unit.config.alerts.overheating, unit.state.learned.churning_h > 0
+    limit_k, brief_limit_k = (
+        model.limit_k(settings.above_expected_k),
+        model.brief_limit_k(settings.above_expected_k),
     )
-    if not model.follow(hours, 0.0 if runs is False else speed_rpm, air_c):
+    excess_k, lasting_k = model.excess_k, max(model.lasting_excess_k, model.lasting_own_k)
+    if rule.is_calm and lasting_k < limit_k / 2 and excess_k < min(brief_limit_k, settings.runaway_k):
         return []
-    if not steady:
-        model.rest()
-    elif model.compare(
-        temperature_c,
-        settings.above_expected_k,
-        learn=unit.may_learn(reading) and not probe.rise.climbing,
-        knows_duty=runs is not None,
-    ):
-        return _above_expected(rule, probe, reading) if model.is_ready else []
-    # Were a stop taken for a cure, the alert would clear every night and come back every morning.
-    if runs is None and unit.is_open(rule.name):
-        return [Check(ABOVE_EXPECTED, reading.channel, 0.0, exceeded=False, recovered=True, idle=True)]
-    return []
-
-
-def _above_expected(rule: LearningRule, probe: ThermalTrack, reading: Reading) -> list[Check]:
-    model, settings = probe.model, rule.unit.config.alerts.overheating
-    _follow_trend(probe, reading.time_ns)
-    limit_k, lasting_limit_k = model.limits_k(settings.above_expected_k)
-    excess_k, lasting_k = model.excess_k, min(model.excess_k, model.lasting_excess_k)
-    exceeded = excess_k > limit_k or lasting_k > lasting_limit_k
-    if not exceeded and rule.is_calm:
-        return []
-    back_k = lasting_limit_k - min(settings.hysteresis_k, lasting_limit_k / 2)
-    recovered = max(excess_k, model.lasting_excess_k) <= back_k
-    threshold = rule.at(ABOVE_EXPECTED, lasting_limit_k if lasting_k > lasting_limit_k else limit_k)
+    peers_k = [each.excess_k for each in peers_of(unit, probe)]
+    is_warm = excess_k > brief_limit_k or min(max(excess_k, model.own_k), lasting_k) > limit_k
+    is_fresh_grease = is_churning or course.fades_like_churning(model.lasting_own_k)
+    has_outlasted_grease = course.above_h * 3600 > settings.after_greasing_s and not is_churning
+    persists = course.grows(limit_k) or (course.lasts() and not is_churning) or has_outlasted_grease
+    is_conducted = excess_k <= _SHARED_SHARE * max(peers_k, default=0.0)
+    is_shared = is_conducted or (bool(peers_k) and min(peers_k) >= _SHARED_SHARE * excess_k)
+    runaway_k, critical_k = _runaway_limits_k(probe, settings.runaway_k, is_churning=is_churning)
+    back_k = limit_k - min(settings.hysteresis_k, limit_k / 2)
+    is_back, is_own_back = max(excess_k, lasting_k) <= back_k, max(model.own_k, model.lasting_own_k) <= back_k
+    outcomes = (
+        (_WARM, limit_k if lasting_k > limit_k else brief_limit_k, is_warm, is_back),
+        (_AFTER_GREASING, limit_k, is_warm and is_fresh_grease, is_back),
+        (_LASTING, limit_k, persists and model.own_k > limit_k and not is_conducted, is_own_back),
+        (_RUNAWAY, runaway_k, excess_k > runaway_k and not is_shared, is_own_back),
+        (_FAR_ABOVE, critical_k, excess_k > critical_k and not is_shared, excess_k <= runaway_k),
+    )
     detail = f"{model.expected_c + excess_k:.0f} °C where {model.expected_c:.0f} °C is normal"
-    return [Check(threshold, reading.channel, excess_k, exceeded, recovered, detail)]
+    at_rest = unit.operation.runs is False
+    return [
+        Check(
+            rule.at(each, limit),
+            channel,
+            excess_k,
+            exceeded,
+            recovered,
+            detail,
+            idle=at_rest and not exceeded,
+        )
+        for each, limit, exceeded, recovered in outcomes
+    ]
 
 
-def _follow_trend(probe: ThermalTrack, time_ns: int) -> None:
-    model = probe.model
-    if model.lasting_excess_k > _TREND_FROM_K:
-        probe.trend = probe.trend or Trend(time_ns)
-        probe.trend.add(time_ns, model.excess_k)
-    elif model.lasting_excess_k < _TREND_FROM_K / 2:
-        probe.trend = None
+def _runaway_limits_k(probe: ThermalTrack, least_k: float, *, is_churning: bool) -> tuple[float, float]:
+    """Returns the excess that is a warning at once, and the one that is critical."""
+    model, most_k = probe.model, _CRITICAL_FACTOR * least_k
+    usual_k = min(probe.course.usual_peak_k(model.quick_speed), most_k)
+    limit_k = max(least_k * (_CHURNING_FACTOR if is_churning else 1), usual_k) + 2 * model.uncertainty_k
+    return limit_k, limit_k + most_k - least_k
 
 
 def heat_forecast(unit: Unit, probe: ThermalTrack, min_span_h: float = 0.0) -> Forecast | None:
@@ -143,28 +148,41 @@ def heat_forecast(unit: Unit, probe: ThermalTrack, min_span_h: float = 0.0) -> F
 def runs_hot(unit: Unit) -> bool:
     """Tells whether it is at least half way to an alert for heat, as evidence for another rule."""
     least_k = unit.config.alerts.overheating.above_expected_k
-    alarm = unit.state.alarms.get("overheating")
-    return bool(alarm and alarm.open and alarm.open.severity != "notice") or any(
-        model.is_ready
-        and model.is_current
-        and model.excess_k > (model.limits_k(least_k)[1] + model.uncertainty_k) / 2
+    return unit.state.is_called_out("overheating") or any(
+        model.is_ready and model.is_current and model.own_k > model.limit_k(least_k) / 2 + model.uncertainty_k
         for model in (probe.model for probe in unit.state.learned.probes.values())
     )
 
 
 def heat_text(unit: Unit, check: Check) -> AlertText:
-    value = format_value(check.value, check.threshold.limit)
-    causes = "Likely too little or too much grease, lost clearance, a rubbing seal or more load."
-    if check.threshold.name == FAST_RISE.name:
+    name, value = check.threshold.name, format_value(check.value, check.threshold.limit)
+    passing = "Look at it on the next round. This becomes a warning if it lasts or grows."
+    stop_if_worse = "Look at it now, and stop the machine if the temperature goes on climbing."
+    if any(name == each.name for each in _ON_THE_RISE):
+        message = f"has heated up fast by {value} K, {check.detail}, after running steadily. {_CAUSES}"
+        return AlertText(message, passing if name == _FAST_RISE.name else stop_if_worse)
+    message = f"runs {value} K hotter than it used to in such conditions: {check.detail}."
+    if name == _AFTER_GREASING.name:
         return AlertText(
-            f"has heated up fast by {value} K, {check.detail}, after running steadily. {causes}",
-            "Look at it today, and stop the machine if the temperature goes on climbing.",
+            f"{message} This fits fresh grease, which heats a bearing for days.",
+            "Nothing, as long as it fades. Add no more grease, and see that the old can get out.",
         )
     probe, limit = unit.state.learned.probes.get(check.channel), unit.config.bearing.temperature_max_c
-    forecast_text = ""
     if probe and limit and (forecast := heat_forecast(unit, probe)):
-        forecast_text = f" At this rate it reaches its limit of {limit.value:g} °C in {forecast.words()}."
-    return AlertText(
-        f"runs {value} K hotter than it used to in such conditions: {check.detail}.{forecast_text} {causes}",
-        "Check the grease, the load and the mounting this week.",
-    )
+        message += f" At this rate it reaches its limit of {limit.value:g} °C in {forecast.words()}."
+    if name == _WARM.name and probe and _is_mostly_shared(probe.model):
+        return AlertText(
+            f"{message} So do the machine's other bearings. Likely the weather, the process or poor cooling.",
+            "On the next round, check the machine's cooling and its load.",
+        )
+    actions = {
+        _WARM.name: passing,
+        _LASTING.name: "This heat does not fade. Check the grease, the load and the mounting this week.",
+        _RUNAWAY.name: stop_if_worse,
+        _FAR_ABOVE.name: "Reduce the load or stop the machine now, then check the grease and the mounting.",
+    }
+    return AlertText(f"{message} {_CAUSES}", actions[name])
+
+
+def _is_mostly_shared(model: ThermalModel) -> bool:
+    return model.own_k < _SHARED_SHARE * model.excess_k

@@ -12,6 +12,7 @@ class TooCold(Rule):
 
     name = "too_cold"
     all_clear = "is warm enough again."
+    about_the_condition = True
 
     def __init__(self, unit: Unit) -> None:
         self._settings = unit.config.alerts.too_cold
@@ -29,6 +30,10 @@ class TooCold(Rule):
             return []
         recovered = value >= threshold.limit + self._settings.hysteresis_k
         return [Check(threshold, reading.channel, value, value < threshold.limit, recovered)]
+
+    @classmethod
+    def quantity_of(cls, threshold: Threshold) -> str:
+        return "temperature_c"
 
     def alert_text(self, check: Check) -> AlertText:
         limit = check.threshold.limit

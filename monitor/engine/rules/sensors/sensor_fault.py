@@ -1,10 +1,11 @@
-"""The sensor gives error codes, is stuck or has a low battery. None of that says anything of the bearing."""
+"""A sensor gives error codes, is stuck, contradicts the others or has a low battery."""
 
 from msgspec import structs
 
 from monitor.engine.debouncer import Check, Threshold
 from monitor.engine.rules.base import AlertText, Rule
 from monitor.engine.rules.sensors import battery, error_codes, stuck
+from monitor.engine.run_state.detector import LOAD_FAULT, SPEED_FAULT, VIBRATION_FAULT
 from monitor.engine.sensor_state import MAX_SENSORS, SensorTrack
 from monitor.engine.unit import Unit
 from monitor.engine.views import Coverage
@@ -20,9 +21,13 @@ _ACTIONS = {
     "stuck": "Restart the sensor and its gateway; if it stays so, replace it.",
     "failure": "Restart the sensor; if it stays so, replace it.",
     "clipped": "Set a wider measuring range, and check that the sensor is fixed firmly.",
+    SPEED_FAULT: "Check the speed sensor and its cable, and then the drive and the vibration sensor.",
+    LOAD_FAULT: "Check the meter and its cable, and then the drive and the vibration sensor.",
+    VIBRATION_FAULT: "Check that the sensor is still fixed to the housing, and that this shaft turns.",
     "maintenance": "Look at the sensor's own diagnosis, its temperature and its supply.",
     "low_battery": "Replace the battery on the next round.",
 }
+_CONTRADICTIONS = (SPEED_FAULT, LOAD_FAULT, VIBRATION_FAULT)
 _NOTICES = ("maintenance", "low_battery")
 _THRESHOLDS = {
     finding: Threshold(
@@ -77,8 +82,20 @@ class SensorFault(Rule):
             probe.step_k = 0.0 if previous_c is None else temperature_c - previous_c
 
     def on_reading(self, reading: Reading, values: dict[str, float]) -> list[Check]:
-        if not self.enabled or reading.watched_elsewhere:
+        if not self.enabled:
             return []
+        checks = [] if reading.watched_elsewhere else self._own_faults(reading, values)
+        return checks + self._contradiction() if self.unit.state.contradiction or not self.is_calm else checks
+
+    def _contradiction(self) -> list[Check]:
+        found = self.unit.state.contradiction
+        finding, words = (found.finding, f": {found.words}") if found and found.is_reported_here else ("", "")
+        return [
+            Check(_THRESHOLDS[each], "", 0.0, each == finding, each != finding, words)
+            for each in _CONTRADICTIONS
+        ]
+
+    def _own_faults(self, reading: Reading, values: dict[str, float]) -> list[Check]:
         probe = self._probes.get(reading.sensor + reading.axis) or self._new_probe(reading)
         time_ns = reading.time_ns
         # With no value, nothing has yet told whether it is late or a repeat.
@@ -170,6 +187,11 @@ class SensorFault(Rule):
 
     def alert_text(self, check: Check) -> AlertText:
         threshold = check.threshold
+        if threshold.name in _CONTRADICTIONS:
+            message = (
+                f"has sensors that contradict each other{check.detail}. Its vibration is judged as if it ran."
+            )
+            return AlertText(message, _ACTIONS[threshold.name])
         kind = "sensor that needs attention" if threshold.name in _NOTICES else "sensor fault"
         blind = threshold.severity == "warning" and not self.unit.config.is_ambient_sensor
         effect = " This says nothing of the bearing, whose condition is unknown." if blind else ""

@@ -1,11 +1,8 @@
-"""Tells whether a machine with no speed sensor runs, from the contrast in one of its vibration levels.
+"""Tells running from rest by the contrast in one vibration level, for a machine with no speed or load.
 
-Sensors differ in gain, so no fixed level separates running from rest. The detector learns the running level
-from the first readings instead, and is in one of three states:
-
-- Unknown: it has seen only one level (`proven` is False).
-- Stopped: the level has fallen to a fraction of the running level (`stopped_since_ns` is set).
-- Running: any other level, once both have been seen.
+Sensors differ in gain, so no fixed level separates the two. The running level is learned from the first
+readings instead. A fall to a fraction of it is a stop only if the unit is then as quiet as one at rest, since
+fresh grease or a repair can lower a level as much.
 
 The first readings may themselves have been of a machine at rest. A large and lasting leap from near the
 sensor's noise is therefore taken as the first start, and what was learned before it is dropped. The method
@@ -34,11 +31,11 @@ _LOUD_PERIODS, _SHORTEST_PERIOD_NS, _LONGEST_WEEKEND_NS = 2, 4 * HOUR_NS, 4 * DA
 _SURE_AFTER_READINGS = 3
 _SOUND_AFTER_READINGS = 30
 _LEARNED_READINGS = 100
-# A machine that seems stopped for so long, but is not as quiet as one, may have been repaired.
+# A level that stays down for so long, with the unit not as quiet as one at rest, is the new running level.
 _LONGEST_NOISY_STOP_NS = 7 * DAY_NS
 
 
-class RunStateDetector(Struct, array_like=True, gc=False):
+class LevelContrast(Struct, array_like=True, gc=False):
     """Follows one level on one channel of a unit. Its fields are stored by position."""
 
     quantity: str
@@ -49,7 +46,8 @@ class RunStateDetector(Struct, array_like=True, gc=False):
     count: int = 1
     proven: bool = False
     """Both running and rest have been seen."""
-    stopped_since_ns: int | None = None
+    fallen_since_ns: int | None = None
+    """The level has been at a fraction of the running level since then."""
     loud_since_ns: int = 0
     loud_count: int = 0
     rough: bool = False
@@ -58,6 +56,29 @@ class RunStateDetector(Struct, array_like=True, gc=False):
     period_ended_ns: int = 0
     loud_periods: int = 0
     """Counts how often it has been loud for hours and then fallen back, with no stop yet proven."""
+    is_quiet: bool = True
+    """The unit is as quiet as one at rest."""
+    is_lively: bool = False
+    """Something besides the contrast speaks for running."""
+    changed_ns: int = 0
+    last_ran: bool = True
+    """It last showed a start or a stop at this time, and this says which."""
+
+    @property
+    def runs(self) -> bool | None:
+        """It is None where the unit cannot tell."""
+        if self.is_lively:
+            return True
+        if self.fallen_since_ns is None:
+            return self.proven or None
+        return False if self.is_quiet else None
+
+    def weigh(self, *, is_quiet: bool, is_lively: bool) -> None:
+        """Takes in what else the unit showed at the latest level."""
+        self.is_quiet, self.is_lively = is_quiet, is_lively
+        self.proven |= self.runs is False
+        if self.proven and self.runs is not None and self.runs != self.last_ran:
+            self.changed_ns, self.last_ran = self.seen_ns, self.runs
 
     def note(self, time_ns: int, level: float, floor: float, *, alerted: bool, may_start: bool) -> bool:
         """Takes a level in. Returns True if the machine has only now started, and all before was standstill.
@@ -71,9 +92,9 @@ class RunStateDetector(Struct, array_like=True, gc=False):
             self.rough = True
         factor = _STOP_IN_NOISE_FACTOR if level < floor < running else STOP_FACTOR
         if level * factor < running and self._could_be_rest(level, floor):
-            self._note_quiet(time_ns, level, floor)
+            self._note_fall(time_ns, level, floor)
             return False
-        self.stopped_since_ns = None
+        self.fallen_since_ns = None
         if not (level and running):
             self.running_level = level or running
             return False
@@ -112,14 +133,15 @@ class RunStateDetector(Struct, array_like=True, gc=False):
         # Velocity is calibrated, and a smooth machine that runs has little more than this.
         return self.quantity != VELOCITY or level < 2 * floor
 
-    def _note_quiet(self, time_ns: int, level: float, floor: float) -> None:
+    def _note_fall(self, time_ns: int, level: float, floor: float) -> None:
         self.loud_count = 0
-        since_ns = self.stopped_since_ns or time_ns
-        repaired = level >= floor and (self.rough or time_ns - since_ns > _LONGEST_NOISY_STOP_NS)
+        since_ns = self.fallen_since_ns or time_ns
+        is_long = self.runs is not False and time_ns - since_ns > _LONGEST_NOISY_STOP_NS
+        repaired = level >= floor and (self.rough or is_long)
         if repaired or self.count < _SURE_AFTER_READINGS:
-            self.running_level, self.count, self.stopped_since_ns, self.rough = level, 1, None, False
+            self.running_level, self.count, self.fallen_since_ns, self.rough = level, 1, None, False
         else:
-            self.stopped_since_ns, self.proven = since_ns, True
+            self.fallen_since_ns = since_ns
 
     def _note_loud(self, time_ns: int, level: float) -> bool:
         if not self.loud_count:

@@ -1,0 +1,89 @@
+"""Tells a bearing's own noise from what its sensor hears of another bearing on the same machine.
+
+Noise fades on its way through a shaft or a frame. So the source rises first, rises most against its own
+normal, and has the larger defect lines. A bearing that was named first stays named, however loud another
+becomes, as two can fail at once.
+"""
+
+import math
+
+from monitor.engine.baselines.level import LevelTrack
+from monitor.engine.baselines.state import DefectLine
+from monitor.engine.rules.condition.levels import peers_tracks
+from monitor.engine.run_state.evidence import MAX_AGE_NS
+from monitor.engine.unit import Unit
+from monitor.model.findings import Diagnosis
+from monitor.model.quantities import ACCELERATION
+from monitor.model.readings import Reading
+
+NEIGHBOUR = "neighbour"
+
+# A source has risen by this much more than its neighbour, and its defect lines are this many times as large.
+_LOUDER_DB = 3.0
+_LARGER_FACTOR = 2.0
+# Its limit may be wider than its neighbour's, so it need have been above it for only this share of the time.
+_EARLIER_SHARE = 0.5
+_SAME_RATE_SHARE = 0.02
+_SIZE_SMOOTHING = 0.3
+
+
+def louder_neighbour(unit: Unit, quantity: str, track: LevelTrack) -> str:
+    """Returns the id of the unit that explains this level's rise, or "" if none does."""
+    if unit.state.is_called_out("abnormal_noise"):
+        return ""
+    for peer, other in sorted(
+        peers_tracks(unit, quantity, track.sampled_ns), key=lambda each: -each[1].excess_db
+    ):
+        # What the other had before this one rose explains nothing.
+        rise_db = other.excess_db - max(track.peers_db - _LOUDER_DB, 0.0)
+        is_first = other.high_h > 0 and other.high_h >= _EARLIER_SHARE * track.high_h
+        if is_first and rise_db >= track.excess_db + _LOUDER_DB:
+            return peer.config.id
+    return line_source(unit, track.sampled_ns)
+
+
+def note_line(unit: Unit, reading: Reading, diagnosis: Diagnosis) -> None:
+    """Keeps the size of the defect line that a waveform shows. Only one in g compares between sensors."""
+    level_g = reading.values.get("high_frequency_rms_g") or reading.values.get(ACCELERATION)
+    if diagnosis.finding == "none" or not (level_g and diagnosis.speed_rpm):
+        return
+    lines, size_g = unit.state.learned.lines, math.sqrt(diagnosis.impact_share) * level_g
+    line = DefectLine(
+        reading.time_ns, diagnosis.line_hz, 60 * diagnosis.line_hz / diagnosis.speed_rpm, size_g
+    )
+    if (old := lines.get(reading.channel)) and _is_same(old, line):
+        line.size_g = old.size_g + _SIZE_SMOOTHING * (size_g - old.size_g)
+    unit.state.learned.lines = {name: each for name, each in lines.items() if _is_fresh(each, line.time_ns)}
+    unit.state.learned.lines[reading.channel] = line
+
+
+def line_source(unit: Unit, time_ns: int) -> str:
+    """Returns the id of the unit where all this one's defect lines are far larger, or "" if there is none."""
+    own = [each for each in unit.state.learned.lines.values() if _is_fresh(each, time_ns)]
+    if not own or unit.state.is_called_out("abnormal_noise"):
+        return ""
+    others = [
+        (line, peer.config.id)
+        for peer in unit.peers()
+        for line in peer.state.learned.lines.values()
+        if _is_fresh(line, time_ns)
+    ]
+    sources = [
+        [(other.size_g, name) for other, name in others if _is_same(line, other) and _is_larger(other, line)]
+        for line in own
+    ]
+    return max(map(max, sources))[1] if all(sources) else ""
+
+
+def _is_fresh(line: DefectLine, time_ns: int) -> bool:
+    return time_ns - line.time_ns <= MAX_AGE_NS
+
+
+def _is_same(one: DefectLine, other: DefectLine) -> bool:
+    """Two shafts share a rate. On one shaft the order still matches when the speed has changed in between."""
+    pairs = ((one.rate_hz, other.rate_hz), (one.order, other.order))
+    return any(math.isclose(*pair, rel_tol=_SAME_RATE_SHARE) for pair in pairs)
+
+
+def _is_larger(one: DefectLine, other: DefectLine) -> bool:
+    return one.size_g >= _LARGER_FACTOR * other.size_g
