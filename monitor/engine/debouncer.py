@@ -21,7 +21,9 @@ from monitor.model.times import DAY_NS, SECOND_NS
 _FORGET_AFTER_NS = 7 * DAY_NS
 _FORGET_AFTER_MISSES = 10
 _MAX_CONDITIONS = 64
-_RETURNS_SOON_NS = 4 * DAY_NS
+_RETURNS_SOON_S = 7 * 86_400
+# A limit that has chattered once is likely to again, so its hold is remembered for this long.
+_HOLD_KEPT_S = 90 * 86_400
 _HOLD_PER_ABSENCE, _HOLD_GROWTH, _LONGEST_HOLD_S = 3, 2, 7 * 86_400
 
 
@@ -113,11 +115,12 @@ class Debouncer(Struct, omit_defaults=True):
                     self.ended[check.threshold.name] = Ended(followed.exceeded_ns, followed.hold_s)
 
     def _hold_s(self, check: Check, time_ns: int) -> float:
-        last = self.ended.get(check.threshold.name)
-        if last is None or time_ns - last.exceeded_ns > _RETURNS_SOON_NS + last.hold_s * SECOND_NS:
+        if (last := self.ended.get(check.threshold.name)) is None:
             return 0.0
         absent_s = (time_ns - last.exceeded_ns) / SECOND_NS
-        return min(max(_HOLD_PER_ABSENCE * absent_s, _HOLD_GROWTH * last.hold_s), _LONGEST_HOLD_S)
+        for_absence_s = _HOLD_PER_ABSENCE * absent_s if absent_s < _RETURNS_SOON_S + last.hold_s else 0.0
+        for_habit_s = _HOLD_GROWTH * last.hold_s if absent_s < _HOLD_KEPT_S else 0.0
+        return min(max(for_absence_s, for_habit_s), _LONGEST_HOLD_S)
 
     def release_holds(self) -> None:
         """After work on the bearing, a condition that ends may well have been cured."""

@@ -86,6 +86,8 @@ class UnitState(Struct, omit_defaults=True):
     above_max_since_ns: dict[str, int] = field(default_factory=dict)
     """Where the catalogue allows a short peak, each channel is above the continuous limit since this time."""
     replaced_ns: int = 0
+    attended_ns: int = 0
+    """The crew last reported any work on it at this time."""
     grease: GreaseAccount | None = None
     accounts: Accounts = field(default_factory=Accounts)
     learned: Learned = field(default_factory=Learned)

@@ -142,7 +142,8 @@ class UnitMonitor:
                 self.usage.note_event(event)
         # An event can be reported days late, and what follows from it is known only now.
         time_ns = max(event.time_ns, state.newest_ns or 0)
-        for each in self._alarms.values() if event.event in {"greased", "replaced"} else ():
+        state.attended_ns = max(state.attended_ns, event.time_ns)
+        for each in self._alarms.values():
             each.debouncer.release_holds()
         for rule in self._rules:
             with self._isolated():

@@ -36,6 +36,8 @@ _NOISE_LASTS_H = 2.0
 _LEARNED_ERROR_K = 4.0
 _COUNTED_ERROR_K = 30.0
 _CRAWL_FACTOR = 3.0
+# Below this share of its speed, a bearing's scatter says nothing of how it behaves when it runs.
+_RESTING_SHARE = 0.25
 _FIT_EVERY_H = 0.15
 _READY_AFTER_H = 24.0
 _READY_AFTER_FITS = 20
@@ -233,8 +235,10 @@ class ThermalModel(Struct, array_like=True, gc=False):
         )
 
     def _follow_season(self, hours: float, peers: Sequence["ThermalModel"]) -> None:
-        """The bearing that is nearest to its model shows the season, as the others may be at fault."""
-        step_k = hours / _SEASON_LAG_H * min((each.lasting_excess_k for each in (self, *peers)), key=abs)
+        """Follows only the heat that the other bearings have too, as the rest may be a fault."""
+        lasting_k = self.lasting_excess_k
+        shared_k = max(min([lasting_k, *(each.lasting_excess_k for each in peers)]), -abs(lasting_k))
+        step_k = shared_k * hours / _SEASON_LAG_H
         step_k = step_k if peers else _within(step_k, _SEASON_K_PER_H * hours)
         self.season_k = _within(self.season_k + step_k, _SEASON_REACH_K)
 
@@ -244,6 +248,8 @@ class ThermalModel(Struct, array_like=True, gc=False):
         self.fit = least_squares.update(self.fit, gains, error_k, uncertainty_k2 + noise_k2)
         self.fits += 1
         self.learned_h += hours
+        if self.slow_speed < _RESTING_SHARE * self.top_speed:
+            return
         # The part of an error that the fit's own uncertainty explains is no scatter of the bearing.
         trust, share = _NOISE_K**2 / (_NOISE_K**2 + uncertainty_k2), hours / self.learned_h
         below_k = max(-_COUNTED_ERROR_K, min(self.excess_k, 0.0))

@@ -135,7 +135,8 @@ class Evidence:
             contrast.weigh(is_quiet=is_quiet, is_lively=not (is_quiet or is_cold))
             return
         is_quiet |= level * _SURE_STOP_FACTOR < contrast.running_level
-        is_warm = time_ns - contrast.fallen_since_ns > _COOLED_AFTER_NS and self._stays_warm(time_ns)
+        is_late = time_ns - contrast.fallen_since_ns > _COOLED_AFTER_NS
+        is_warm = level > floor and is_late and self._stays_warm(time_ns)
         contrast.weigh(is_quiet=is_quiet and not is_warm, is_lively=self._velocity_runs(time_ns))
 
     def _stays_warm(self, time_ns: int) -> bool:

@@ -14,12 +14,16 @@ from monitor.engine.views import Coverage
 from monitor.model import rules_data
 from monitor.model.quantities import VELOCITY
 from monitor.model.readings import Reading
+from monitor.model.times import DAY_NS
 
 _CHANGE = Threshold("velocity_change", "notice", 0, f"{LEARNED}; ISO 10816-3, change from the baseline")
 _LEARNED = (_CHANGE,)
 _LEARNING = learned_levels("high_vibration")[VELOCITY]
 # ISO 10816-3 calls a change of this share of the boundary between zones B and C significant.
 _SIGNIFICANT_SHARE = 0.25
+# A velocity below a limit is a dip for this share of the time that the alert has lasted. That is a day at most,
+# but longer for the step from critical down to a warning.
+_DIP_SHARE, _LONGEST_DIP_NS, _LONGEST_EASING_NS = 0.2, DAY_NS, 14 * DAY_NS
 # For each line that can dominate the velocity, this says what it suggests and what to check.
 _CAUSES = {
     "": ("Likely unbalance, misalignment or a loose part.", "bolts, set screws, balance and alignment"),
@@ -70,9 +74,9 @@ class HighVibration(LearningRule):
         if not checks and velocity_mm_s <= self._warning_mm_s and self.is_calm:
             return []
         unit, share = self.unit, self._settings.hysteresis_pct / 100
-        checks += [
-            Check.above(each, reading.channel, velocity_mm_s, share * each.limit) for each in self.thresholds
-        ]
+        for each in self.thresholds:
+            checks.append(check := Check.above(each, reading.channel, velocity_mm_s, share * each.limit))
+            check.recovered = check.recovered and not self._may_be_a_dip(check, reading.time_ns)
         line = reading.diagnosis.dominant_line if reading.diagnosis else ""
         speed_is_measured, stands_still = unit.operation.speed_rpm is not None, unit.operation.runs is False
         faint = not speed_is_measured and velocity_mm_s < self._settings.stopped_below_mm_s
@@ -82,6 +86,22 @@ class HighVibration(LearningRule):
             if not check.exceeded and (stands_still or faint):
                 check.recovered, check.idle = check.recovered and not speed_is_measured, True
         return checks
+
+    def _may_be_a_dip(self, check: Check, time_ns: int) -> bool:
+        """Unbalance does not mend itself, so the longer an alert has been open, the longer it takes to end."""
+        alarm = self._alarms.get(self.name)
+        if alarm is None or alarm.open is None:
+            return False
+        exceeded_ns = {
+            each.check.threshold.name: each.exceeded_ns
+            for each in self.conditions()
+            if each.check.channel == check.channel and each.active_since_ns is not None
+        }
+        last_ns = exceeded_ns.get(check.threshold.name, 0)
+        only_eases = check.threshold.severity == "critical" and self.thresholds[0].name in exceeded_ns
+        wait_ns = _DIP_SHARE * (last_ns - alarm.handling.raised_ns)
+        wait_ns = min(wait_ns, _LONGEST_EASING_NS if only_eases else _LONGEST_DIP_NS)
+        return last_ns > self.unit.state.attended_ns and time_ns - last_ns < wait_ns
 
     @classmethod
     def quantity_of(cls, threshold: Threshold) -> str:

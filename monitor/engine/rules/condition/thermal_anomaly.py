@@ -46,15 +46,17 @@ def heat_checks(rule: LearningRule, reading: Reading, temperature_c: float) -> l
         checks += _rise_checks(rule, probe, channel, temperature_c)
     if not model.is_ready:
         return checks
-    if not rule.is_calm and _has_recovered(unit, probe, temperature_c):
-        excess_k = temperature_c - model.expected_c
-        checks += [Check(each, channel, excess_k, exceeded=False, recovered=True) for each in _ON_THE_EXCESS]
-    elif is_sampled and model.is_current:
+    if is_sampled and model.is_current:
         checks += _excess_checks(rule, probe, channel)
     elif is_sampled and not rule.is_calm:
         # Were a stop taken for a cure, the alert would clear every night and come back every morning.
         checks += [Check(each, channel, 0.0, False, recovered=True, idle=True) for each in _ON_THE_EXCESS]
-    return checks
+    if rule.is_calm or not _has_recovered(unit, probe, temperature_c):
+        return checks
+    # Heat that took days to prove is not disproved by a cool quarter of an hour.
+    brief, excess_k = [each for each in _ON_THE_EXCESS if each is not _LASTING], temperature_c - model.expected_c
+    checks = [check for check in checks if all(check.threshold.name != each.name for each in brief)]
+    return checks + [Check(each, channel, excess_k, exceeded=False, recovered=True) for each in brief]
 
 
 def _has_recovered(unit: Unit, probe: ThermalTrack, temperature_c: float) -> bool:
