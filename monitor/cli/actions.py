@@ -10,7 +10,9 @@ from monitor.model.errors import InputError, quote
 
 By = Annotated[str | None, typer.Option(help="Who did it; by default your user name.")]
 Note = Annotated[str, typer.Option("--note", "--reason", help="For the record.", show_default=False)]
-Alert = Annotated[str, typer.Argument(help="The alert's id as `status` shows it, or its unit.")]
+Alert = Annotated[
+    str, typer.Argument(help="The alert's id or its unit; for a whole incident, its id or its machine.")
+]
 Rule = Annotated[str, typer.Option(help="Which alert, where the unit has several.", show_default=False)]
 Time = Annotated[
     str, typer.Option(help="When, if not now: 2026-03-02 or 2026-03-02T08:15.", show_default=False)
@@ -60,15 +62,26 @@ def _act_on_alert(
     config: Config, url: str, action: str, name: str, rule: str, as_json: bool, **fields: object
 ) -> None:
     client = connect(config, url)
-    alerts = [each for each in client.get("api", "alerts") if name in {each["id"], each["unit"]}]
-    chosen = [each for each in alerts if rule in {"", each["rule"]}]
+    everything = client.get("api", "alerts")
+    alerts = [each for each in everything if name in {each["id"], each["unit"]}]
     if not alerts:
-        raise InputError(f"No open alert has the id or unit {quote(name)}. `status` lists them.")
-    if len(chosen) != 1:
+        incident = _incident_of(everything, name)
+        client.post("api", "alerts", incident, action, **fields)
+        answers = [each for each in client.get("api", "alerts") if each["incident"] == incident]
+    elif len(chosen := [each for each in alerts if rule in {"", each["rule"]}]) == 1:
+        answers = [client.post("api", "alerts", chosen[0]["id"], action, **fields)]
+    else:
         rules = " or ".join(each["rule"] for each in alerts)
         raise InputError(f"Say which of the open alerts of {quote(name)} is meant, with --rule {rules}.")
-    answer = client.post("api", "alerts", chosen[0]["id"], action, **fields)
-    show([answer], as_json, lambda alert: f"{alert['unit']}: {alert['rule']} is {standing(alert)}")
+    show(answers, as_json, lambda alert: f"{alert['unit']}: {alert['rule']} is {standing(alert)}")
+
+
+def _incident_of(alerts: list[Record], name: str) -> str:
+    """A machine's name stands for the incident on its condition, which is the one with a likely source."""
+    for alert in alerts:
+        if name == alert["incident"] or (name and name == alert["machine"] and alert["likely_source"]):
+            return str(alert["incident"])
+    raise InputError(f"No open alert has the id, unit or machine {quote(name)}. `status` lists them.")
 
 
 def _event_command(event: str, summary: str) -> Callable[..., None]:

@@ -74,11 +74,16 @@ def _headline(unit: Record) -> str:
 
 
 def _alert_lines(alerts: list[Record]) -> Iterator[str]:
+    incident_sizes = Counter(alert["incident"] for alert in alerts)
     yield ""
     yield f"Open alerts: {len(alerts):,}" if alerts else "No alert is open."
     for alert in alerts:
         yield f"  {alert['id']}  {alert['severity']} {alert['rule']}, {remote.standing(alert)}"
         yield f"    {alert['message']} {alert['action']} ({alert['source']})"
+        if present := alert["present"]:
+            yield f"    Now: {present['text']}, at {present['time']}"
+        if incident_sizes[alert["incident"]] > 1:
+            yield f"    Incident {alert['incident']}, likely source: {alert['likely_source'] or 'unknown'}"
 
 
 def _listed(lines: list[str]) -> Iterator[str]:

@@ -133,9 +133,7 @@ class Engine:
         return self._monitors[unit].coverage()
 
     def open_alerts(self) -> list[AlertView]:
-        return [
-            alert for name in self.configs for alert in snapshots.open_alerts(self._monitors[name].unit.state)
-        ]
+        return [alert for name in self.configs for alert in snapshots.open_alerts(self._monitors[name].unit)]
 
     def silences(self) -> Iterator[SilenceView]:
         monitors = (self._monitors[name] for name in self.present)

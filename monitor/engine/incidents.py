@@ -64,6 +64,7 @@ class Incidents:
             alarm = unit.state.alarms[change.rule]
             if change.change == "raised":
                 alarm.incident = self._incident_for(change)
+            if change.change in {"raised", "escalated"}:
                 joined.append(alarm)
             new = structs.replace(change, machine=unit.config.machine, incident=alarm.incident)
             assigned.append(new if change.change == "cleared" else self._with_source(unit, new, leader))
@@ -128,7 +129,7 @@ class Incidents:
         return structs.replace(alert, likely_source=next(filter(None, heard), leader))
 
     def _take_over_handling(self, joined: Alarm) -> list[AlertChange]:
-        """What the crew did with the whole incident also holds for a new alert that makes it no worse."""
+        """What the crew did with the whole incident also holds for an alert that makes it no worse."""
         if (alert := joined.open) is None or joined.handling.state != "unacknowledged":
             return []
         for _, alarm, other in self._open():

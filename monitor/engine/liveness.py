@@ -1,8 +1,9 @@
 """Keeps count of when a unit and each of its sensors were heard.
 
 Silence is counted only while the service listens, so that an outage of the broker is not held against the
-sensors. Each sensor's pauses are kept, and its limit is a multiple of the usual one. A unit with a single
-unnamed sensor has just one count; the others come with the first named sensor or incomplete message.
+sensors. Each sensor's latest pauses and its longest gaps are kept, and its limit is a multiple of the longest
+that it has had twice. A unit with a single unnamed sensor has just one count; the others come with the first
+named sensor or incomplete message.
 """
 
 from collections.abc import Sequence
@@ -11,12 +12,15 @@ from monitor.engine.sensor_state import MAX_SENSORS, DeclaredSensor, Liveness, S
 from monitor.engine.settings.sensors import SensorSilentSettings
 from monitor.model.quantities import QUANTITIES
 from monitor.model.readings import Reading
-from monitor.model.times import MINUTE_NS, SECOND_NS
+from monitor.model.times import DAY_NS, MINUTE_NS, SECOND_NS
 
 # Messages this close together are one report: three axes, say, or a gateway's batch.
 _BURST_NS = MINUTE_NS
 _PAUSES_KEPT = 16
 PAUSES_TO_TRUST = 4
+_GAPS_KEPT, _GAP_KEPT_NS = 4, 90 * DAY_NS
+# However often a sensor has been away for days, its bearing must not look healthy for much more than one.
+_LONGEST_ALLOWED_GAP_S = 26 * 3600
 _RETIRED_AFTER_S = 7 * 86_400
 # Unnamed messages may come from two sensors, or from one that loses a probe. So each kind counts as a sensor.
 TEMPERATURE, VIBRATION = "its temperature sensor", "its vibration sensor"
@@ -28,14 +32,22 @@ KINDS = {
 
 def note_arrival(liveness: Liveness, arrival_ns: int) -> None:
     """Ends the silence, and keeps the pause since the previous report."""
-    liveness.last_ns, liveness.quiet_s = arrival_ns, 0.0
+    quiet_s, liveness.last_ns, liveness.quiet_s = liveness.quiet_s, arrival_ns, 0.0
     if liveness.burst_ns is None or arrival_ns < liveness.burst_ns:
         liveness.burst_ns = arrival_ns
     elif (pause_ns := arrival_ns - liveness.burst_ns) >= _BURST_NS:
+        _note_gap(liveness, quiet_s, arrival_ns)
         liveness.pauses_s.append(round(pause_ns / SECOND_NS))
         if len(liveness.pauses_s) > _PAUSES_KEPT:
             del liveness.pauses_s[0]
         liveness.burst_ns = arrival_ns
+
+
+def _note_gap(liveness: Liveness, quiet_s: float, arrival_ns: int) -> None:
+    gaps = [each for each in liveness.gaps if arrival_ns - each[1] < _GAP_KEPT_NS]
+    if len(liveness.pauses_s) >= PAUSES_TO_TRUST and quiet_s > 1.5 * min(liveness.pauses_s):
+        gaps = sorted([*gaps, (round(quiet_s), arrival_ns)], reverse=True)
+    liveness.gaps = tuple(gaps[:_GAPS_KEPT])
 
 
 def note_sensor(liveness: Liveness, name: str, arrival_ns: int, *, shared: bool) -> None:
@@ -104,4 +116,6 @@ def limit_s(liveness: Liveness, settings: SensorSilentSettings) -> float:
         return settings.after_s or settings.first_wait_s
     # One outage is not a habit, two are. But the first few may be a fitter's test messages.
     usual_s = sorted(pauses_s)[-1 if len(pauses_s) < PAUSES_TO_TRUST else -2]
-    return max(settings.at_least_s, settings.missed_reports * usual_s)
+    usual_gap_s = liveness.gaps[1][0] if len(liveness.gaps) > 1 else 0.0
+    for_gaps_s = min(settings.missed_reports * usual_gap_s, _LONGEST_ALLOWED_GAP_S)
+    return max(settings.at_least_s, settings.missed_reports * usual_s, for_gaps_s)

@@ -28,6 +28,8 @@ class Liveness(Struct, omit_defaults=True):
     """Follows each sensor by itself, once any has a name or a message lacks temperature or vibration."""
     lacked: tuple[str, ...] = ()
     """Some unnamed message has come without these kinds of value."""
+    gaps: tuple[tuple[float, int], ...] = ()
+    """Has the longest silences of the last months, longest first, each in seconds and with its end."""
 
 
 class SensorLiveness(Liveness, omit_defaults=True):

@@ -6,16 +6,27 @@ from monitor.engine.liveness import limit_s
 from monitor.engine.rules import RULES
 from monitor.engine.state import UnitState
 from monitor.engine.unit import Unit
-from monitor.engine.views import STATE_CODES, AlertView, LatestValue, SilenceView, UnitView
+from monitor.engine.views import STATE_CODES, AlertView, PresentValue, SilenceView, UnitView
 from monitor.model.alerts import SILENCE_RULE
 
 
-def open_alerts(state: UnitState) -> list[AlertView]:
+def open_alerts(unit: Unit) -> list[AlertView]:
     return [
-        AlertView(alarm.open, alarm.handling.state, alarm.handling.raised_ns, alarm.handling.entry)
-        for alarm in state.alarms.values()
+        AlertView(
+            alarm.open,
+            alarm.handling.state,
+            alarm.handling.raised_ns,
+            alarm.handling.entry,
+            _present_value(unit, rule),
+        )
+        for rule, alarm in unit.state.alarms.items()
         if alarm.open
     ]
+
+
+def _present_value(unit: Unit, rule: str) -> PresentValue | None:
+    worst = unit.state.alarms[rule].debouncer.worst()
+    return RULES[rule].present_value(unit, worst) if worst and rule in RULES else None
 
 
 def health(state: UnitState, *, has_failed: bool) -> str:
@@ -34,16 +45,12 @@ def health(state: UnitState, *, has_failed: bool) -> str:
 
 def unit_view(unit: Unit, *, has_failed: bool) -> UnitView:
     state = unit.state
-    latest = tuple(
-        LatestValue(quantity, channel, each.time_ns(quantity), value)
-        for channel, each in state.latest.items()
-        for quantity, value in each.values.items()
-    )
+    names = dict.fromkeys(name for each in state.latest.values() for name in each.values)
     return UnitView(
         config=unit.config,
         state=health(state, has_failed=has_failed),
-        alerts=tuple(open_alerts(state)),
-        latest=latest,
+        alerts=tuple(open_alerts(unit)),
+        values={name: sample.value for name in names if (sample := state.worst(name))},
         ambient_c=unit.latest_ambient_c(),
         last_heard_ns=state.liveness.last_ns,
         out_of_service=state.out_of_service,

@@ -13,6 +13,11 @@ from monitor.engine.run_state.state import Contradiction, Load
 from monitor.engine.sensor_state import Liveness, SensorMemory
 from monitor.engine.usage.state import Accounts, GreaseAccount
 from monitor.model.alerts import AlertChange
+from monitor.model.quantities import QUANTITIES
+from monitor.model.times import DAY_NS, HOUR_NS
+
+# A value counts for this long, which is longer than the pause of a sensor that reports daily.
+MAX_AGE_NS = DAY_NS + 2 * HOUR_NS
 
 
 class Sample(Struct, gc=False):
@@ -117,3 +122,19 @@ class UnitState(Struct, omit_defaults=True):
             ):
                 highest = value
         return highest
+
+    def worst(self, quantity: str, *, lowest: bool = False) -> Sample | None:
+        """Returns the worst of the channels' latest values, leaving out channels that have fallen silent.
+
+        That is the highest, but the lowest of a battery, and simply the newest of a speed or an ambient.
+        """
+        samples = [
+            Sample(each.time_ns(quantity), each.values[quantity])
+            for each in self.latest.values()
+            if quantity in each.values
+        ]
+        newest = max(samples, key=lambda each: each.time_ns, default=None)
+        if newest is None or (describes := QUANTITIES[quantity].describes) == "surroundings":
+            return newest
+        recent = (each for each in samples if newest.time_ns - each.time_ns <= MAX_AGE_NS)
+        return (min if lowest or describes == "sensor" else max)(recent, key=lambda each: each.value)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from monitor.engine.baselines.state import Learned
 from monitor.engine.run_state.detector import Operation, RunStateDetector
-from monitor.engine.run_state.evidence import MAX_AGE_NS, Evidence
-from monitor.engine.state import LatestValues, Sample, UnitState
+from monitor.engine.run_state.evidence import Evidence
+from monitor.engine.state import MAX_AGE_NS, LatestValues, Sample, UnitState
 from monitor.engine.unit_config import UnitConfig
 from monitor.model.readings import Reading
 

@@ -228,7 +228,7 @@ class UnitMonitor:
             except Exception as bug:  # noqa: BLE001
                 self._note_bug(bug)
         health = snapshots.health(self.unit.state, has_failed=self.has_failed())
-        count = float(len(snapshots.open_alerts(self.unit.state)))
+        count = float(sum(alarm.open is not None for alarm in self._alarms.values()))
         return {"state": health, "state_code": float(STATE_CODES[health]), "open_alerts": count, **fields}
 
     def coverage(self) -> list[tuple[str, Coverage]]:

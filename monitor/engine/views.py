@@ -7,10 +7,21 @@ from msgspec import Struct
 
 from monitor.engine.lifecycle import LogEntry, State
 from monitor.engine.unit_config import UnitConfig
-from monitor.model.alerts import AlertChange
+from monitor.model.alerts import SEVERITY_RANK, AlertChange
 
 # A unit's states from best to worst, for sorting and for dashboards.
 STATE_CODES = {"out_of_service": -1, "ok": 0, "notice": 1, "unknown": 2, "warning": 3, "critical": 4}
+
+
+class PresentValue(NamedTuple):
+    """What an open alert is about, as it stands now."""
+
+    name: str
+    """This is a quantity or a field of `bearing_status`."""
+    value: float
+    time_ns: int
+    words: str
+    """Gives the value with its unit, as in "138 °C"."""
 
 
 class AlertView(Struct, frozen=True):
@@ -21,15 +32,17 @@ class AlertView(Struct, frozen=True):
     raised_ns: int
     handled: LogEntry | None
     """This is the acknowledgement or the shelf that holds now."""
+    present: PresentValue | None
 
 
-class LatestValue(NamedTuple):
-    """The newest value of one quantity on one channel."""
+def gravest_first(alerts: Iterable[AlertView]) -> list[AlertView]:
+    """Of alerts that are equally grave, those on a likely source come first, and then the oldest."""
 
-    quantity: str
-    channel: str
-    time_ns: int
-    value: float
+    def order(view: AlertView) -> tuple[int, bool, int]:
+        alert = view.latest
+        return -SEVERITY_RANK[alert.severity], alert.points_elsewhere, view.raised_ns
+
+    return sorted(alerts, key=order)
 
 
 class UnitView(Struct, frozen=True):
@@ -39,16 +52,12 @@ class UnitView(Struct, frozen=True):
     state: str
     """This is one of `STATE_CODES`."""
     alerts: tuple[AlertView, ...]
-    latest: tuple[LatestValue, ...]
+    values: Mapping[str, float]
+    """Has each quantity's latest value, from the axis or the probe where it is worst."""
     ambient_c: float | None
     """This is the latest from its own or its area's sensor, else the fixed one."""
     last_heard_ns: int | None
     out_of_service: LogEntry | None
-
-    @property
-    def values(self) -> Mapping[str, float]:
-        """Gives each quantity's value from the channel that reported it last."""
-        return {each.quantity: each.value for each in sorted(self.latest, key=lambda each: each.time_ns)}
 
 
 class SilenceView(NamedTuple):

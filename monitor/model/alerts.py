@@ -56,6 +56,15 @@ class AlertChange(Struct, frozen=True, omit_defaults=True):
     likely_source: str | None = None
     """This is the id of the unit where the trouble most likely lies."""
 
+    @property
+    def place(self) -> str:
+        """Names its machine. A unit without one is a machine by itself."""
+        return self.machine or self.unit
+
+    @property
+    def points_elsewhere(self) -> bool:
+        return self.likely_source not in {None, self.unit}
+
     def covers(self, other: "AlertChange") -> bool:
         """Tells whether whoever knows of this alert would learn nothing worse from the other.
 

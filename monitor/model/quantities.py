@@ -10,6 +10,14 @@ from typing import Literal, NamedTuple
 from monitor.model import uom
 
 
+def format_number(value: float) -> str:
+    """
+    >>> [format_number(value) for value in (1450.4, 54.26, 4.5, 0.05123, -15.0)]
+    ['1,450', '54.3', '4.5', '0.0512', '-15']
+    """
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 6):.3g}"
+
+
 class Learning(NamedTuple):
     """How the normal of a vibration or sound level is learned, and how a rise over it is judged."""
 
@@ -62,6 +70,9 @@ class Quantity:
     @property
     def symbol(self) -> str:
         return "" if self.dimension is uom.RATIO else self.dimension.symbols[0]
+
+    def words(self, value: float) -> str:
+        return f"{format_number(value)} {self.symbol}".strip()
 
     @property
     def is_in_db(self) -> bool:

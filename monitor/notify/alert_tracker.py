@@ -4,8 +4,9 @@ A channel is never left believing that things are better than they are. So whate
 what it was last sent goes at once, and only good news is ever held back.
 """
 
-from msgspec import Struct, field
+from msgspec import Struct, field, structs
 
+from monitor.engine.rules import RULES
 from monitor.model.alerts import SEVERITY_RANK, AlertChange
 from monitor.model.times import HOUR_NS, MINUTE_NS, SECOND_NS
 from monitor.notify.notification import NewsItem, Reason
@@ -20,6 +21,11 @@ _CRITICAL = SEVERITY_RANK["critical"]
 _BRINGS_A_FINDING = {"raised", "escalated", "updated"}
 
 
+def is_on_condition(alert: AlertChange) -> bool:
+    """Tells whether it belongs to an incident that other alerts can join."""
+    return bool(alert.incident) and alert.rule in RULES and RULES[alert.rule].about_the_condition
+
+
 class LastSent(Struct):
     """What a channel knows of an alert that it believes to be open."""
 
@@ -27,6 +33,7 @@ class LastSent(Struct):
     findings: list[str | None]
     told_ns: int
     by_digest: bool
+    likely_source: str | None = None
 
 
 class TrackedAlert(Struct, omit_defaults=True):
@@ -92,6 +99,16 @@ class TrackedAlert(Struct, omit_defaults=True):
             if not self.rank:
                 self.last_sent = {}
 
+    def is_at(self, change: AlertChange) -> bool:
+        return (self.alert.id, self.alert.time_ns) == (change.id, change.time_ns)
+
+    def place_in_incident(self, change: AlertChange) -> None:
+        """Takes the incident that the engine has given to a stored alert at its start, which is no news."""
+        if self.alert != change:
+            self.alert = change
+            for last_sent in self.last_sent.values():
+                last_sent.likely_source = change.likely_source
+
     def _note_rise(self, before: int) -> None:
         time_ns = self.alert.time_ns
         recent = {rank for rank, left_ns in self.left_ns.items() if time_ns - left_ns < SETTLED_AFTER_NS}
@@ -128,11 +145,20 @@ class TrackedAlert(Struct, omit_defaults=True):
             return None
         if last_sent is None or self.rank > last_sent.rank:
             return alert.change if alert.change in ("escalated", "unshelved") else "open"
-        return (
-            "updated"
-            if alert.change in _BRINGS_A_FINDING and alert.finding not in last_sent.findings
-            else None
+        is_new_finding = alert.change in _BRINGS_A_FINDING and alert.finding not in last_sent.findings
+        return "updated" if is_new_finding and not is_on_condition(alert) else None
+
+    def as_sent(self, channel: str) -> AlertChange | None:
+        """Returns the alert as the channel believes it to stand, if it believes it to be open."""
+        if not ((sent := self.last_sent.get(channel)) and sent.rank):
+            return None
+        severity = next(name for name, rank in SEVERITY_RANK.items() if rank == sent.rank)
+        return structs.replace(
+            self.alert, change="raised", severity=severity, likely_source=sent.likely_source
         )
+
+    def owe_all_clear(self, channel: str, now_ns: int) -> None:
+        self.last_sent.setdefault(channel, LastSent(0, [], now_ns, by_digest=False))
 
     def record_sent(self, channel: str, reason: Reason, now_ns: int, *, by_digest: bool = False) -> NewsItem:
         """Notes that the channel is being sent the alert as it stands, and returns that news."""
@@ -140,7 +166,9 @@ class TrackedAlert(Struct, omit_defaults=True):
         if self.rank:
             known = last_sent.findings if last_sent and reason in {"updated", "unacknowledged"} else []
             findings = list(dict.fromkeys([*known, self.alert.finding]))
-            self.last_sent[channel] = LastSent(self.rank, findings, now_ns, by_digest)
+            self.last_sent[channel] = LastSent(
+                self.rank, findings, now_ns, by_digest, self.alert.likely_source
+            )
         waited_ns = now_ns - (self.unacknowledged_since_ns or now_ns) if reason == "unacknowledged" else 0
         late_ns = self.noted_ns - self.alert.time_ns
         return NewsItem(

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from monitor.config import Plant
 from monitor.engine.views import PlantView
@@ -10,6 +10,7 @@ from monitor.model.alerts import AlertChange
 from monitor.notify import outages
 from monitor.notify.alert_tracker import TrackedAlert
 from monitor.notify.digests import digests_of, waits_for_the_digest
+from monitor.notify.incident_news import IncidentNews
 from monitor.notify.notification import NewsItem, Notification, Reason
 from monitor.notify.notification_log import NotificationLog, key_of
 from monitor.notify.routes import routes_of
@@ -29,6 +30,7 @@ class Dispatcher:
         self._configs = {config.id: config for config in plant.unit_configs}
         self._log = NotificationLog(memory)
         self._views = views
+        self._incidents = IncidentNews(self._log, self._routes, views)
         self._gathered: dict[str, TrackedAlert] = {}
         self._gathered_until_ns = math.inf
         self._next_digest_ns = math.inf
@@ -39,14 +41,14 @@ class Dispatcher:
         if not changes and now_ns < self._next_ns:
             return []
         is_first, rows = self._next_ns == -math.inf, []
-        for change in changes:
-            rows += self._review(self._note(change, now_ns), now_ns)
+        for together in _told_together(changes):
+            noted = {key_of(change): self._note(change, now_ns) for change in together}
+            rows += self._review_all(noted.values(), now_ns)
         if is_first:
             self._reconcile(now_ns)
         if now_ns >= self._next_digest_ns:
             rows += self._compile_digests(now_ns)
-        for tracked in self._log.take_due(now_ns):
-            rows += self._review(tracked, now_ns)
+        rows += self._review_all(self._log.take_due(now_ns), now_ns)
         if now_ns >= self._gathered_until_ns:
             rows += self._release_gathered(now_ns)
         self._next_ns = min(self._log.reviews.next_ns, self._gathered_until_ns, self._next_digest_ns)
@@ -68,7 +70,10 @@ class Dispatcher:
         log, channels = self._log, {route.channel for route in self._routes}
         open_alerts = {alert.latest: alert.state for alert in self._views.open_alerts()}
         for alert, state in open_alerts.items():
-            if not ((tracked := log.alerts.get(key_of(alert))) and tracked.alert == alert):
+            if (tracked := log.alerts.get(key_of(alert))) and tracked.is_at(alert):
+                tracked.place_in_incident(alert)
+                log.save(tracked)
+            else:
                 tracked = self._note(alert, now_ns)
                 if state == "acknowledged":
                     tracked.acknowledged, tracked.unacknowledged_since_ns = True, None
@@ -99,15 +104,19 @@ class Dispatcher:
             if not waits_for_the_digest(tracked, route) and (reason := tracked.news_for(route, now_ns)):
                 yield route.channel, reason
 
+    def _review_all(self, alerts: Iterable[TrackedAlert], now_ns: int) -> list[Outgoing]:
+        """The gravest alert on a likely source comes first, and so words its incident's message."""
+        in_order = sorted(alerts, key=lambda each: (-each.rank, each.alert.points_elsewhere))
+        return [row for tracked in in_order for row in self._review(tracked, now_ns)]
+
     def _review(self, tracked: TrackedAlert, now_ns: int) -> list[Outgoing]:
         rows = []
         for channel, reason in self._news(tracked, now_ns):
             if outages.may_be_part_of_one(tracked):
                 self._gathered[key_of(tracked.alert)] = tracked
                 self._gathered_until_ns = min(self._gathered_until_ns, now_ns + outages.GATHER_NS)
-            else:
-                rows.append(Notification("alert", [tracked.record_sent(channel, reason, now_ns)]).to(channel))
-                self._log.save(tracked)
+            elif item := self._incidents.record_sent(tracked, channel, reason, now_ns):
+                rows.append(Notification("alert", [item]).to(channel))
         if tracked.is_over(now_ns):
             self._log.forget(tracked)
         elif (review_ns := tracked.next_review_ns(self._routes, now_ns)) is not None:
@@ -157,3 +166,15 @@ class Dispatcher:
             self._log.save(tracked)
             self._log.review_at(tracked, now_ns)
         return list(items.items())
+
+
+def _told_together(changes: Sequence[AlertChange]) -> Iterator[list[AlertChange]]:
+    """Splits a batch where an alert gets better or comes back, so that no news goes untold."""
+    together, keys = list[AlertChange](), set[str]()
+    for change in changes:
+        if key_of(change) in keys and change.change in {"eased", "cleared", "raised"}:
+            yield together
+            together, keys = [], set()
+        together.append(change)
+        keys.add(key_of(change))
+    yield together

@@ -12,6 +12,13 @@ from monitor.storage.batch import Outgoing
 Reason = Literal["open", "escalated", "updated", "unshelved", "unacknowledged", "still_due", "cleared"]
 
 
+class OtherAlert(Struct, frozen=True, omit_defaults=True):
+    """Another open alert of the same incident."""
+
+    alert: AlertChange
+    present: str = ""
+
+
 class NewsItem(Struct, frozen=True, omit_defaults=True):
     """One piece of news about one alert."""
 
@@ -23,6 +30,9 @@ class NewsItem(Struct, frozen=True, omit_defaults=True):
     is_chattering: bool = field(default=False, name="comes_and_goes")
     late_s: float = 0
     """A reading that came in a backlog was this old when it was judged."""
+    present: str = ""
+    """Gives the alert's value as it stands now."""
+    others: tuple[OtherAlert, ...] = ()
 
 
 class Notification(Struct, frozen=True, omit_defaults=True):

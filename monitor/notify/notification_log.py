@@ -1,5 +1,6 @@
 """The dispatcher's memory, and the times at which its alerts need another look."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 
 import msgspec
@@ -28,13 +29,26 @@ class NotificationLog:
         """Each digest was last compiled at this time."""
         self._changes: dict[str, TrackedAlert | int | None] = {}
         self.reviews = WakeUpQueue[str]()
+        self._keys_by_place: dict[str, dict[str, None]] = defaultdict(dict)
+        """Lists the keys that each machine has had, so that an incident is found without a search."""
+        for key, tracked in self.alerts.items():
+            self._keys_by_place[tracked.alert.place][key] = None
 
     def save(self, tracked: TrackedAlert) -> None:
-        self.alerts[key_of(tracked.alert)] = self._changes[key_of(tracked.alert)] = tracked
+        key = key_of(tracked.alert)
+        self.alerts[key] = self._changes[key] = tracked
+        self._keys_by_place[tracked.alert.place][key] = None
 
     def forget(self, tracked: TrackedAlert) -> None:
         del self.alerts[key_of(tracked.alert)]
         self._changes[key_of(tracked.alert)] = None
+
+    def others_in_incident(self, tracked: TrackedAlert) -> list[TrackedAlert]:
+        alert = tracked.alert
+        nearby = (self.alerts.get(key) for key in self._keys_by_place[alert.place])
+        return [
+            each for each in nearby if each and each is not tracked and each.alert.incident == alert.incident
+        ]
 
     def save_digest(self, name: str, time_ns: int) -> None:
         self.digests_ns[name] = self._changes[_DIGEST + name] = time_ns

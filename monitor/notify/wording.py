@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from urllib.parse import quote
 
 from monitor.config.web_settings import WebSettings
-from monitor.model.alerts import SEVERITY_RANK, Severity
+from monitor.model.alerts import SEVERITY_RANK, AlertChange, Severity
 from monitor.model.times import SECOND_NS, format_duration, format_time
-from monitor.notify.alert_tracker import SETTLED_AFTER_NS
+from monitor.notify.alert_tracker import SETTLED_AFTER_NS, is_on_condition
 from monitor.notify.layout import Link, MessageText, Paragraph, Section, Tone
-from monitor.notify.notification import NewsItem, Notification
+from monitor.notify.notification import NewsItem, Notification, OtherAlert
 
 _TONES: dict[Severity, Tone] = {"notice": "info", "warning": "warning", "critical": "failure"}
 _REMARK_BY_REASON = {"escalated": "got worse", "updated": "new finding", "unshelved": "off the shelf"}
@@ -40,21 +40,21 @@ class Wording:
             return self._silent(items)
         if notification.kind == "back":
             return self._back(items, notification.still_silent)
-        return MessageText(
-            _headline(items[0]), _tone(items), self._in_full(items[0]), alerts=[items[0].alert]
-        )
+        item = items[0]
+        entries = [Section([_other_in_full(each)], _other_in_brief(each)) for each in item.others]
+        return MessageText(_headline(item), _tone(items), self._in_full(item), entries, alerts=_alerts(items))
 
     def summary(self, notifications: Sequence[Notification], held_up_since_ns: int | None) -> MessageText:
-        """Words many notifications as one, with the latest word on each alert, worst first."""
+        """Words many notifications as one, with the latest word on each incident, worst first."""
         latest, last_open = {}, {}
         for item in (item for notification in notifications for item in notification.items):
-            latest[item.alert.unit, item.alert.rule] = item
+            latest[_subject_of(item)] = item
             if item.reason != "cleared":
-                last_open[item.alert.unit, item.alert.rule] = item
+                last_open[_subject_of(item)] = item
         items, entries = sorted(latest.values(), key=_rank, reverse=True), []
         for item in items:
-            full = self._in_full(item)
-            if item.reason == "cleared" and (before := last_open.get((item.alert.unit, item.alert.rule))):
+            full = [*self._in_full(item), *map(_other_in_brief, item.others)]
+            if item.reason == "cleared" and (before := last_open.get(_subject_of(item))):
                 full.insert(1, f"Before that, at {_time(before.alert.time_ns)}: {before.alert.message}")
             entries.append(Section([_headline(item), *full], _headline(item)))
         counts = Counter(item.alert.severity if _rank(item) else "cleared" for item in items)
@@ -112,13 +112,17 @@ class Wording:
     def _listing(
         self, title: str, items: list[NewsItem], opening: Paragraph, entries: list[Section]
     ) -> MessageText:
-        return MessageText(
-            title, _tone(items), opening, entries, [self._page], [item.alert for item in items]
-        )
+        return MessageText(title, _tone(items), opening, entries, [self._page], _alerts(items))
 
     def _in_full(self, item: NewsItem) -> Paragraph:
         alert = item.alert
         lines: Paragraph = [alert.message, alert.action]
+        if item.present and item.reason in {"unacknowledged", "unshelved"}:
+            lines.insert(1, f"Now: {item.present}")
+        if item.reason == "cleared" and alert.machine and is_on_condition(alert):
+            lines.append(f"That was the last of these alerts on {alert.machine}.")
+        elif alert.machine and alert.likely_source and (item.others or alert.points_elsewhere):
+            lines.append(f"Likely source: {alert.likely_source}")
         if item.late_s:
             lines.append(
                 f"This happened at {_time(alert.time_ns)}, and became known {format_duration(item.late_s)} "
@@ -140,6 +144,7 @@ class Wording:
             _place(item),
             f"Limit from: {alert.source}" if alert.source and item.reason != "cleared" else "",
             f"Alert {alert.id}: {alert.severity} {alert.rule}{finding} {alert.change} {_time(alert.time_ns)}",
+            f"Incident {alert.incident} also has these alerts:" if item.others else "",
         ]
 
     def _link(self, item: NewsItem) -> Link:
@@ -149,12 +154,34 @@ class Wording:
 def _headline(item: NewsItem) -> str:
     alert = item.alert
     subject = f"{alert.unit}, {alert.rule.replace('_', ' ')}"
+    if alert.machine and is_on_condition(alert):
+        subject = alert.machine if item.reason == "cleared" else f"{subject} on {alert.machine}"
     if item.reason == "cleared":
         return f"All clear: {subject}"
     remark = _REMARK_BY_REASON.get(item.reason)
     if item.reason == "unacknowledged":
         remark = f"unacknowledged for {format_duration(item.unacknowledged_s)}"
     return f"{alert.severity.upper()}: {subject}" + (f" ({remark})" if remark else "")
+
+
+def _subject_of(item: NewsItem) -> tuple[str, str]:
+    """A later message on the same subject outdates an earlier one."""
+    alert = item.alert
+    return (alert.place, "") if is_on_condition(alert) else (alert.unit, alert.rule)
+
+
+def _alerts(items: list[NewsItem]) -> list[AlertChange]:
+    return [alert for item in items for alert in (item.alert, *(each.alert for each in item.others))]
+
+
+def _other_in_full(other: OtherAlert) -> str:
+    now = f" Now: {other.present}." if other.present else ""
+    return f"{other.alert.severity.upper()}: {other.alert.message}{now}"
+
+
+def _other_in_brief(other: OtherAlert) -> str:
+    alert, now = other.alert, f", now {other.present}" if other.present else ""
+    return f"{alert.severity.upper()}: {alert.unit}, {alert.rule.replace('_', ' ')}{now}"
 
 
 def _rank(item: NewsItem) -> int:

@@ -10,7 +10,7 @@ import msgspec
 from monitor.config import Plant
 from monitor.engine.commands import AlertAction, ServiceChange
 from monitor.engine.lifecycle import LogEntry
-from monitor.engine.views import AlertView, PlantView, UnitView
+from monitor.engine.views import AlertView, PlantView, UnitView, gravest_first
 from monitor.model.errors import did_you_mean, quote
 from monitor.model.findings import LatestDiagnosis
 from monitor.model.readings import Event
@@ -34,7 +34,8 @@ class NotSavedError(Exception):
 class Operations:
     """Offers read-only views of the service, and five actions that each return once they are on disk.
 
-    It is for use on the event loop. A reload may change `plant` and `views` at any `await`.
+    The actions on an alert also take an incident's id. They then act on all its alerts, and return the
+    gravest. It is for use on the event loop. A reload may change `plant` and `views` at any `await`.
     """
 
     def __init__(
@@ -74,11 +75,14 @@ class Operations:
             )
         return machines[machine]
 
-    def open_alert(self, alert_id: str) -> AlertView:
-        for alert in self.views.open_alerts():
-            if alert.latest.id == alert_id:
-                return alert
-        raise NotFoundError(f"There is no open alert {quote(alert_id)}. It may have cleared.")
+    def alerts_of(self, alert_id: str) -> list[AlertView]:
+        """Returns the open alert with this id, or all those of the incident with this id."""
+        found = [
+            each for each in self.views.open_alerts() if alert_id in {each.latest.id, each.latest.incident}
+        ]
+        if not (alert_id and found):
+            raise NotFoundError(f"There is no open alert {quote(alert_id)}. It may have cleared.")
+        return found
 
     async def latest_diagnosis(self, unit: str) -> LatestDiagnosis | None:
         stored = await asyncio.to_thread(self.history.kept, DIAGNOSES, unit)
@@ -116,12 +120,14 @@ class Operations:
         note: str,
         duration_s: float = 0,
     ) -> AlertView:
-        alert, entry = self.open_alert(alert_id).latest, LogEntry(time.time_ns(), by, note)
+        alerts, entry = [each.latest for each in self.alerts_of(alert_id)], LogEntry(time.time_ns(), by, note)
         self._check_store()
         until_ns = entry.time_ns + round(duration_s * SECOND_NS)
-        self._processor().add_command(AlertAction(alert.unit, alert.rule, change, entry, until_ns))
+        for alert in alerts:
+            action = AlertAction(alert.unit, alert.rule, change, entry, until_ns, alert_id == alert.incident)
+            self._processor().add_command(action)
         # The view is taken first, as the alert may clear while it is being saved.
-        result = self.open_alert(alert_id)
+        result = gravest_first(self.alerts_of(alert_id))[0]
         await self._save()
         return result
 

@@ -8,8 +8,7 @@ from typing import Annotated, Any
 from fastapi import Depends, Request
 from msgspec import structs
 
-from monitor.engine.views import STATE_CODES, AlertView, UnitView
-from monitor.model.alerts import SEVERITY_RANK
+from monitor.engine.views import STATE_CODES, AlertView, UnitView, gravest_first
 from monitor.model.errors import InputError
 from monitor.model.readings import Event
 from monitor.model.times import MINUTE_NS
@@ -76,7 +75,7 @@ class Actions:
 
     async def shelve(self, alert_id: str, fields: dict[str, Any]) -> AlertView:
         # That the alert has cleared matters more than what is wrong with the body.
-        self.operations.open_alert(alert_id)
+        self.operations.alerts_of(alert_id)
         shelf = Shelf.of(fields)
         length_s = shelf.length_s(time.time_ns(), self.operations.plant.zone)
         if not shelf.words:
@@ -114,8 +113,3 @@ async def _actions_of(request: Request) -> Actions:
 
 
 ActionsDep = Annotated[Actions, Depends(_actions_of)]
-
-
-def gravest_first(alerts: Iterable[AlertView]) -> list[AlertView]:
-    """Of alerts that are equally grave, the oldest comes first."""
-    return sorted(alerts, key=lambda alert: (-SEVERITY_RANK[alert.latest.severity], alert.raised_ns))

@@ -8,7 +8,8 @@ from typing import Annotated, Any
 import msgspec
 from fastapi import APIRouter, Depends, Path, Query, Request, Response
 
-from monitor.web.actions import Actions, ActionsDep, gravest_first
+from monitor.engine.views import gravest_first
+from monitor.web.actions import Actions, ActionsDep
 from monitor.web.bodies import Remark, Report, Shelf, read_fields
 from monitor.web.records import (
     AlertRecord,
@@ -28,6 +29,9 @@ DESCRIPTION = (
 )
 
 _Id = Annotated[str, Path(alias="id")]
+_AlertId = Annotated[
+    str, Path(alias="id", description="An alert's id, or its `incident` for all the alerts of that")
+]
 _Search = Annotated[str, Query(description="Words to find in the id, machine, area or part number")]
 _Fields = Annotated[dict[str, Any], Depends(read_fields)]
 
@@ -71,19 +75,19 @@ async def list_alerts(actions: ActionsDep, q: _Search = "", area: str = "") -> R
 
 
 @_api.post("/alerts/{id}/acknowledge", response_model=AlertRecord, openapi_extra=_takes(Remark))
-async def acknowledge(actions: ActionsDep, alert: _Id, fields: _Fields) -> Response:
+async def acknowledge(actions: ActionsDep, alert: _AlertId, fields: _Fields) -> Response:
     """Holds until the alert clears or escalates. Changes nothing if it is acknowledged or shelved already."""
     return _json(alert_record(await actions.acknowledge(alert, fields)))
 
 
 @_api.post("/alerts/{id}/shelve", response_model=AlertRecord, openapi_extra=_takes(Shelf))
-async def shelve(actions: ActionsDep, alert: _Id, fields: _Fields) -> Response:
+async def shelve(actions: ActionsDep, alert: _AlertId, fields: _Fields) -> Response:
     """Keeps the alert quiet for a set time, unless it gets worse."""
     return _json(alert_record(await actions.shelve(alert, fields)))
 
 
 @_api.post("/alerts/{id}/unshelve", response_model=AlertRecord, openapi_extra=_takes(Remark))
-async def unshelve(actions: ActionsDep, alert: _Id, fields: _Fields) -> Response:
+async def unshelve(actions: ActionsDep, alert: _AlertId, fields: _Fields) -> Response:
     """Ends a shelf early. The alert is then unacknowledged."""
     return _json(alert_record(await actions.unshelve(alert, fields)))
 

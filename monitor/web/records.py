@@ -8,7 +8,7 @@ from pydantic import Field
 from typing_extensions import TypedDict
 
 from monitor.engine.lifecycle import LogEntry
-from monitor.engine.views import STATE_CODES, AlertView, UnitView
+from monitor.engine.views import STATE_CODES, AlertView, PresentValue, UnitView
 from monitor.model.alerts import Change, Severity
 from monitor.model.readings import Event
 from monitor.model.times import format_time
@@ -44,6 +44,15 @@ class EventRecord(EntryRecord):
     grease: str
 
 
+class PresentRecord(TypedDict):
+    """What an alert is about, as it stands now."""
+
+    name: Annotated[str, Field(description="A quantity, or a field of `bearing_status`")]
+    value: float
+    time: _Time
+    text: str
+
+
 class AlertRecord(TypedDict):
     """An open alert's latest change, and where the alert stands with the crew."""
 
@@ -59,12 +68,16 @@ class AlertRecord(TypedDict):
     message: str
     action: str
     source: str
+    machine: str
+    incident: str
+    likely_source: str | None
     by: NotRequired[str]
     note: NotRequired[str]
     shelved_until: NotRequired[_Time]
     state: Literal["unacknowledged", "acknowledged", "shelved"]
     raised: _Time
     handled: Annotated[EntryRecord | None, Field(description="The acknowledgement or shelf that holds now")]
+    present: PresentRecord | None
 
 
 class UnitRecord(TypedDict):
@@ -78,7 +91,7 @@ class UnitRecord(TypedDict):
     state: Annotated[str, Field(json_schema_extra={"enum": [*STATE_CODES]})]
     open_alerts: int
     last_heard: _Time | None
-    values: Annotated[dict[str, float], Field(description="The latest of each quantity")]
+    values: Annotated[dict[str, float], Field(description="The latest of each quantity, on the worst axis")]
     out_of_service: EntryRecord | None
 
 
@@ -94,6 +107,7 @@ def alert_record(alert: AlertView) -> AlertRecord:
         "state": alert.state,
         "raised": format_time(alert.raised_ns),
         "handled": _entry_record(alert.handled),
+        "present": alert.present and _present_record(alert.present),
     }
     return cast(AlertRecord, alert.latest.record() | standing)
 
@@ -127,3 +141,8 @@ def event_record(event: Event) -> EventRecord:
 
 def _entry_record(entry: LogEntry | None) -> EntryRecord | None:
     return {"time": format_time(entry.time_ns), "by": entry.by, "note": entry.note} if entry else None
+
+
+def _present_record(present: PresentValue) -> PresentRecord:
+    time = format_time(present.time_ns)
+    return {"name": present.name, "value": present.value, "time": time, "text": present.words}

@@ -6,6 +6,9 @@ relubrication_due:
   hysteresis_pct: 10
   thickeners: {}       # the site's names for its greases, as in {red tube: lithium, HT-2: urea}
 
+greasing_effect:       # compares heat and noise before and after a reported greasing
+  enabled: true
+
 grease_life:           # shares of the grease life, for bearings that cannot be regreased
   enabled: true
   notice_pct: 90

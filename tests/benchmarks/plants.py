@@ -199,6 +199,5 @@ def print_factories(folder):
             total += each
             print(f"{unit:24}{each['vibration']:>20}{each['iso']:>13}{each['silence']:>9}{each['sensor']:>8}")
     print(f"{'all':24}{total['vibration']:>20}{total['iso']:>13}{total['silence']:>9}{total['sensor']:>8}")
-    print(
-        f"That is {total['vibration'] / sum(map(bearing_years, sites)):.1f} for vibration and noise a bearing-year."
-    )
+    per_year = total["vibration"] / sum(map(bearing_years, sites))
+    print(f"That is {per_year:.1f} for vibration and noise a bearing-year.")

@@ -61,7 +61,7 @@ class HeatCourse(Struct, array_like=True, gc=False):
         if self.block_h < _BLOCK_H:
             return
         sum_k, count = self.running if self.running[1] else self.resting
-        # A bearing that is cool at rest shows nothing. The one sample of a slow sensor stands for up to a day.
+        # A bearing that is cool at rest shows nothing. A slow sensor's one sample stands for up to a day.
         if self.running[1] or sum_k > 0:
             blocks = min(round(self.block_h / _BLOCK_H), _BLOCKS_A_DAY) if count == 1 else 1
             self.blocks_k = [*self.blocks_k, *[round(sum_k / count, 2)] * blocks][-_KEPT_BLOCKS:]

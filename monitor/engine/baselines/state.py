@@ -3,6 +3,7 @@
 from msgspec import Struct, field
 
 from monitor.engine.baselines.fast_rise import FastRiseDetector
+from monitor.engine.baselines.greasing_comparison import GreasingComparison
 from monitor.engine.baselines.heat_course import HeatCourse
 from monitor.engine.baselines.level import LevelTrack
 from monitor.engine.baselines.thermal import ThermalModel
@@ -49,3 +50,4 @@ class Learned(Struct, omit_defaults=True):
     churning_h: float = 0.0
     """Fresh grease may still heat the bearing for this many running hours."""
     greased_ns: int = 0
+    greasing: GreasingComparison = field(default_factory=GreasingComparison)

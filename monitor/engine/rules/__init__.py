@@ -12,13 +12,14 @@ from monitor.engine.rules.condition.too_cold import TooCold
 from monitor.engine.rules.sensors.sensor_fault import SensorFault
 from monitor.engine.rules.sensors.sensor_silent import SensorSilent
 from monitor.engine.rules.upkeep.grease_life import GreaseLife
+from monitor.engine.rules.upkeep.greasing_effect import GreasingEffect
 from monitor.engine.rules.upkeep.rating_life import RatingLife
 from monitor.engine.rules.upkeep.relubrication_due import RelubricationDue
 from monitor.engine.unit import Unit
 from monitor.engine.usage.usage import Usage
 
 _CONDITION_RULES = (Overheating, TooCold, Overspeed, HighVibration, AbnormalNoise)
-_UPKEEP_RULES = (RelubricationDue, RatingLife, GreaseLife)
+_UPKEEP_RULES = (RelubricationDue, GreasingEffect, RatingLife, GreaseLife)
 _SENSOR_RULES = (SensorFault, SensorSilent)
 RULES: dict[str, type[Rule]] = {
     rule.name: rule for rule in (*_CONDITION_RULES, *_UPKEEP_RULES, *_SENSOR_RULES)

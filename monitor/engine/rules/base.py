@@ -8,7 +8,8 @@ from typing import ClassVar, NamedTuple
 from monitor.engine.debouncer import Check, Condition, Threshold
 from monitor.engine.settings import Delays
 from monitor.engine.unit import Unit
-from monitor.engine.views import Coverage
+from monitor.engine.views import Coverage, PresentValue
+from monitor.model.quantities import QUANTITIES
 from monitor.model.readings import Event, Reading
 from monitor.model.times import SECOND_NS
 
@@ -80,9 +81,9 @@ class Rule(ABC):
         )
 
     @classmethod
-    def quantity_of(cls, threshold: Threshold) -> str:
-        """Names the measured quantity that an alert on this threshold is about, if there is one."""
-        return ""
+    def present_value(cls, unit: Unit, check: Check) -> PresentValue | None:
+        """Returns what has become of the value that an alert on this check gives."""
+        return None
 
     def sleep(self, now_ns: int, seconds: float) -> None:
         """Puts `on_tick` off. A float cannot hold a time to the nanosecond, so only the wait may be one."""
@@ -118,6 +119,12 @@ class Rule(ABC):
     @abstractmethod
     def coverage(self) -> list[Coverage]:
         """Says what this rule does and does not protect the unit against."""
+
+
+def latest_value(unit: Unit, quantity: str, *, lowest: bool = False) -> PresentValue | None:
+    if (sample := unit.state.worst(quantity, lowest=lowest)) is None:
+        return None
+    return PresentValue(quantity, sample.value, sample.time_ns, QUANTITIES[quantity].words(sample.value))
 
 
 def format_value(value: float, limit: float) -> str:

@@ -12,8 +12,9 @@ a doubt never hides anything.
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from monitor.engine.run_state.evidence import MAX_AGE_NS, Evidence
+from monitor.engine.run_state.evidence import Evidence
 from monitor.engine.run_state.state import Contradiction, Load
+from monitor.engine.state import MAX_AGE_NS
 from monitor.model.quantities import QUANTITIES
 from monitor.model.readings import STANDSTILL_BELOW_RPM
 from monitor.model.times import DAY_NS, HOUR_NS, MINUTE_NS

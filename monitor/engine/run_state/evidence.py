@@ -6,14 +6,12 @@ from typing import NamedTuple
 from monitor.engine.baselines.level import Baseline, amplitude
 from monitor.engine.run_state.contrast import RUN_INDICATORS, LevelContrast
 from monitor.engine.run_state.state import Load
-from monitor.engine.state import Sample, UnitState
+from monitor.engine.state import MAX_AGE_NS, Sample, UnitState
 from monitor.engine.unit_config import UnitConfig
 from monitor.model.quantities import ACCELERATION, LOADS, QUANTITIES, VELOCITY
 from monitor.model.readings import Reading
-from monitor.model.times import DAY_NS, HOUR_NS, MINUTE_NS
+from monitor.model.times import HOUR_NS, MINUTE_NS
 
-# This is longer than the pause of a sensor that reports daily.
-MAX_AGE_NS = DAY_NS + 2 * HOUR_NS
 # A sensor's axes and quantities come this close together.
 _SAME_REPORT_NS = 5 * MINUTE_NS
 # The peak of a few thousand samples of noise is about this many times their RMS.

@@ -19,6 +19,7 @@ class AlertSettings(Strict):
     high_vibration: condition.HighVibrationSettings
     abnormal_noise: condition.AbnormalNoiseSettings
     relubrication_due: upkeep.RelubricationSettings
+    greasing_effect: upkeep.GreasingEffectSettings
     grease_life: upkeep.LifeSettings
     rating_life: upkeep.LifeSettings
     sensor_fault: sensors.SensorFaultSettings

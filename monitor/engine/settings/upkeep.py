@@ -13,6 +13,12 @@ class RelubricationSettings(Strict):
     thickeners: dict[str, Thickener]
 
 
+class GreasingEffectSettings(Strict):
+    """The keys under `alerts.greasing_effect`."""
+
+    enabled: bool
+
+
 class LifeSettings(Strict):
     """The keys under `alerts.grease_life` and `alerts.rating_life`."""
 

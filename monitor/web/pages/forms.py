@@ -28,6 +28,10 @@ class _Form:
     def __getitem__(self, key: str) -> str:
         return str(self.fields.get(key, "")).encode(errors="replace").decode()
 
+    @property
+    def alert_id(self) -> str:
+        return self["incident"] or self["alert"]
+
     def back(self, done: str = "") -> Response:
         # Whatever follows "../" stays on this site.
         response = RedirectResponse("../" + self["back"].lstrip("/\\."), 303)
@@ -39,6 +43,8 @@ class _Form:
     def back_from(self, alert: AlertView) -> Response:
         """Says how the alert stands, which is not what was asked where someone else was first."""
         by = f" by {alert.handled.by}" if alert.handled and alert.handled.by else ""
+        if self["incident"]:
+            return self.back(f"{alert.latest.place}: the incident is {alert.state}{by}.")
         return self.back(f"{alert.latest.unit}: {title(alert.latest.rule).lower()} is {alert.state}{by}.")
 
 
@@ -51,17 +57,17 @@ _Sent = Annotated[_Form, Depends(_read_form)]
 
 @router.post("/acknowledge")
 async def acknowledge(actions: ActionsDep, form: _Sent) -> Response:
-    return form.back_from(await actions.acknowledge(form["alert"], form.fields))
+    return form.back_from(await actions.acknowledge(form.alert_id, form.fields))
 
 
 @router.post("/shelve")
 async def shelve(actions: ActionsDep, form: _Sent) -> Response:
-    return form.back_from(await actions.shelve(form["alert"], form.fields))
+    return form.back_from(await actions.shelve(form.alert_id, form.fields))
 
 
 @router.post("/unshelve")
 async def unshelve(actions: ActionsDep, form: _Sent) -> Response:
-    return form.back_from(await actions.unshelve(form["alert"], form.fields))
+    return form.back_from(await actions.unshelve(form.alert_id, form.fields))
 
 
 @router.post("/event")

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from fastapi import APIRouter, Request, Response
 
-from monitor.engine.views import AlertView, GreasingTask
-from monitor.web.actions import Actions, ActionsDep, gravest_first
+from monitor.engine.views import AlertView, GreasingTask, gravest_first
+from monitor.web.actions import Actions, ActionsDep
 from monitor.web.pages.render import page
 
 router = APIRouter()

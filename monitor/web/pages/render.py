@@ -1,6 +1,7 @@
 """From a template to a response. Everything that a template prints is escaped."""
 
 import time
+from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from fastapi import Request, Response
 from fastapi.responses import HTMLResponse, JSONResponse
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from monitor.model.quantities import format_number
 from monitor.service.operations import Operations
 from monitor.web.pages import wording
 
@@ -26,7 +28,7 @@ _TEMPLATES = Environment(
 )
 _TEMPLATES.filters |= {
     "title": wording.title,
-    "number": wording.number,
+    "number": format_number,
     "measured": wording.measured,
 }
 
@@ -34,6 +36,8 @@ _TEMPLATES.filters |= {
 def page(request: Request, template: str, **context: Any) -> Response:
     operations: Operations = request.app.state.actions.operations
     now_ns, zone, root, asked = time.time_ns(), operations.plant.zone, _root(request), request.query_params
+
+    open_alerts = operations.views.open_alerts()
 
     def link(path: str, query: Mapping[str, object] | None = None) -> str:
         """Keeps the area, so that someone who has chosen theirs stays in it."""
@@ -55,7 +59,8 @@ def page(request: Request, template: str, **context: Any) -> Response:
         clock=lambda time_ns: f"{wording.day(time_ns, now_ns, zone)} {wording.local(time_ns, zone):%H:%M}",
         relative=lambda time_ns: wording.relative(time_ns, now_ns),
         health=operations.health_report(),
-        waiting=sum(alert.state == "unacknowledged" for alert in operations.views.open_alerts()),
+        waiting=sum(alert.state == "unacknowledged" for alert in open_alerts),
+        incident_sizes=Counter(alert.latest.incident or alert.latest.id for alert in open_alerts),
         has_login=request.app.state.login.required,
         name=remembered(request, NAME_COOKIE),
         done=remembered(request, DONE_COOKIE),

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from monitor.model.findings import Diagnosis, EnvelopeSpectrum
+from monitor.model.quantities import format_number
 from monitor.web.pages.charts import TEXT_HEIGHT_PCT, Axis, Mark, Tick
-from monitor.web.pages.wording import number, title
+from monitor.web.pages.wording import title
 
 # A healthy bearing's noise stays low in the chart, rather than being blown up to fill it.
 _TOP_IN_MEDIANS = 12
@@ -37,8 +38,12 @@ def spectrum_chart(diagnosis: Diagnosis) -> SpectrumChart | None:
     ]
     return SpectrumChart(
         "M" + "L".join(points),
-        [Tick(rates.pct(hz), f"{number(hz)} Hz") for hz in rates.round_values() if 0 < rates.pct(hz) < 94],
-        [Tick(heights.pct(height), number(height)) for height in heights.round_values()],
+        [
+            Tick(rates.pct(hz), f"{format_number(hz)} Hz")
+            for hz in rates.round_values()
+            if 0 < rates.pct(hz) < 94
+        ],
+        [Tick(heights.pct(height), format_number(height)) for height in heights.round_values()],
         list(_marks(diagnosis, spectrum, rates)),
     )
 

@@ -9,11 +9,11 @@ from itertools import groupby, pairwise
 from operator import itemgetter
 from typing import NamedTuple
 
-from monitor.model.quantities import QUANTITIES, VELOCITY
+from monitor.model.quantities import QUANTITIES, VELOCITY, format_number
 from monitor.model.readings import Reading
 from monitor.model.times import MINUTE_NS, to_ns
 from monitor.web.pages.charts import TEXT_HEIGHT_PCT, Axis, Mark, Tick
-from monitor.web.pages.wording import local, measured, number
+from monitor.web.pages.wording import local, measured
 
 _Points = list[tuple[int, float]]
 
@@ -128,7 +128,7 @@ def _trend(
         len(channels) - len(shown),
         max(channels[channel][-1][0] for channel in shown),
         ticks,
-        [Tick(axis.pct(value), number(value)) for value in axis.round_values()],
+        [Tick(axis.pct(value), format_number(value)) for value in axis.round_values()],
         list(_marks(limits, axis)),
     )
 

@@ -8,10 +8,11 @@ from typing import NamedTuple
 from fastapi import APIRouter, Request, Response
 
 from monitor.catalog.limits_table import limits_table
+from monitor.engine.views import gravest_first
 from monitor.model.quantities import QUANTITIES
 from monitor.model.times import DAY_NS, HOUR_NS, format_hours, parse_time_ns
 from monitor.storage.history import History
-from monitor.web.actions import ActionsDep, gravest_first
+from monitor.web.actions import ActionsDep
 from monitor.web.pages.render import page
 from monitor.web.pages.spectrum import spectrum_chart
 from monitor.web.pages.trends import limits_of, trend_charts

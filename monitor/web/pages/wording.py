@@ -20,16 +20,8 @@ def title(name: str) -> str:
     return _TITLES.get(name) or name.replace("_", " ").capitalize()
 
 
-def number(value: float) -> str:
-    """
-    >>> [number(value) for value in (1450.4, 54.26, 4.5, 0.05123, -15.0)]
-    ['1,450', '54.3', '4.5', '0.0512', '-15']
-    """
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 6):.3g}"
-
-
 def measured(value: float, quantity: str) -> str:
-    return f"{number(value)}\N{NO-BREAK SPACE}{QUANTITIES[quantity].symbol}".strip()
+    return QUANTITIES[quantity].words(value).replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def local(time_ns: int, zone: tzinfo) -> datetime:

@@ -4,7 +4,7 @@ from functools import cache
 
 from monitor.catalog.ntn_units import CATALOGUE
 from monitor.engine.debouncer import Check, Threshold
-from monitor.engine.rules.base import AlertText, on_axis
+from monitor.engine.rules.base import AlertText, latest_value, on_axis
 from monitor.engine.rules.condition.forecast import forecast_status
 from monitor.engine.rules.condition.learning_rule import LEARNED, LearningRule
 from monitor.engine.rules.condition.level_baseline import (
@@ -18,8 +18,9 @@ from monitor.engine.rules.condition.levels import level_status, sample_level
 from monitor.engine.rules.condition.neighbours import NEIGHBOUR, line_source, note_line
 from monitor.engine.rules.condition.noise_patterns import NOISE_PATTERNS, PATTERN_THRESHOLDS, pattern_checks
 from monitor.engine.unit import Unit
-from monitor.engine.views import Coverage
+from monitor.engine.views import Coverage, PresentValue
 from monitor.model.findings import PARTS, Diagnosis
+from monitor.model.quantities import ACCELERATION
 from monitor.model.readings import Reading
 
 _PLACES = {
@@ -115,8 +116,8 @@ class AbnormalNoise(LearningRule):
         return checks
 
     @classmethod
-    def quantity_of(cls, threshold: Threshold) -> str:
-        return level_of(threshold)
+    def present_value(cls, unit: Unit, check: Check) -> PresentValue | None:
+        return latest_value(unit, level_of(check.threshold) or ACCELERATION)
 
     def status(self, now_ns: int) -> dict[str, float | str]:
         unit, fields = self.unit, dict[str, float | str]()

@@ -4,13 +4,13 @@ from functools import cache
 
 from monitor.catalog.bearing import SITE_SETTING
 from monitor.engine.debouncer import Check, Threshold
-from monitor.engine.rules.base import AlertText, format_value, on_axis
+from monitor.engine.rules.base import AlertText, format_value, latest_value, on_axis
 from monitor.engine.rules.condition.forecast import velocity_forecast
 from monitor.engine.rules.condition.learning_rule import LEARNED, LearningRule
 from monitor.engine.rules.condition.levels import learned_levels, level_status, sample_level
 from monitor.engine.settings.condition import HighVibrationSettings
 from monitor.engine.unit import Unit
-from monitor.engine.views import Coverage
+from monitor.engine.views import Coverage, PresentValue
 from monitor.model import rules_data
 from monitor.model.quantities import VELOCITY
 from monitor.model.readings import Reading
@@ -21,8 +21,8 @@ _LEARNED = (_CHANGE,)
 _LEARNING = learned_levels("high_vibration")[VELOCITY]
 # ISO 10816-3 calls a change of this share of the boundary between zones B and C significant.
 _SIGNIFICANT_SHARE = 0.25
-# A velocity below a limit is a dip for this share of the time that the alert has lasted. That is a day at most,
-# but longer for the step from critical down to a warning.
+# A velocity below a limit is a dip for this share of the time that the alert has lasted. That is a day at
+# most, but longer for the step from critical down to a warning.
 _DIP_SHARE, _LONGEST_DIP_NS, _LONGEST_EASING_NS = 0.2, DAY_NS, 14 * DAY_NS
 # For each line that can dominate the velocity, this says what it suggests and what to check.
 _CAUSES = {
@@ -88,7 +88,7 @@ class HighVibration(LearningRule):
         return checks
 
     def _may_be_a_dip(self, check: Check, time_ns: int) -> bool:
-        """Unbalance does not mend itself, so the longer an alert has been open, the longer it takes to end."""
+        """Unbalance does not mend itself, so the older an alert is, the longer it takes to end."""
         alarm = self._alarms.get(self.name)
         if alarm is None or alarm.open is None:
             return False
@@ -104,8 +104,8 @@ class HighVibration(LearningRule):
         return last_ns > self.unit.state.attended_ns and time_ns - last_ns < wait_ns
 
     @classmethod
-    def quantity_of(cls, threshold: Threshold) -> str:
-        return VELOCITY
+    def present_value(cls, unit: Unit, check: Check) -> PresentValue | None:
+        return latest_value(unit, VELOCITY)
 
     def _learned_checks(self, reading: Reading, velocity_mm_s: float) -> list[Check]:
         if (level := sample_level(self, reading, VELOCITY, _LEARNING)) is None:

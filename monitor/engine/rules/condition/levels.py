@@ -13,7 +13,7 @@ from monitor.engine.baselines.level import (
 )
 from monitor.engine.baselines.trend import Forecast
 from monitor.engine.rules.base import Rule
-from monitor.engine.run_state.evidence import MAX_AGE_NS
+from monitor.engine.state import MAX_AGE_NS
 from monitor.engine.unit import Unit
 from monitor.model.quantities import QUANTITIES, Learning, Quantity
 from monitor.model.readings import Reading

@@ -10,7 +10,7 @@ import math
 from monitor.engine.baselines.level import LevelTrack
 from monitor.engine.baselines.state import DefectLine
 from monitor.engine.rules.condition.levels import peers_tracks
-from monitor.engine.run_state.evidence import MAX_AGE_NS
+from monitor.engine.state import MAX_AGE_NS
 from monitor.engine.unit import Unit
 from monitor.model.findings import Diagnosis
 from monitor.model.quantities import ACCELERATION

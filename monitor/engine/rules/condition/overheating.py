@@ -3,12 +3,12 @@
 from monitor.catalog.bearing import SITE_SETTING
 from monitor.catalog.ntn_units import CATALOGUE
 from monitor.engine.debouncer import Check, Threshold
-from monitor.engine.rules.base import AlertText, format_value
+from monitor.engine.rules.base import AlertText, format_value, latest_value
 from monitor.engine.rules.condition.ambient import ambient_of, rise_coverage
 from monitor.engine.rules.condition.learning_rule import LEARNED, LearningRule
 from monitor.engine.rules.condition.thermal_anomaly import HEAT_THRESHOLDS, heat_checks, heat_text
 from monitor.engine.unit import Unit
-from monitor.engine.views import Coverage
+from monitor.engine.views import Coverage, PresentValue
 from monitor.model.readings import Event, Reading
 from monitor.model.times import HOUR_NS, SECOND_NS
 
@@ -123,8 +123,8 @@ class Overheating(LearningRule):
         return []
 
     @classmethod
-    def quantity_of(cls, threshold: Threshold) -> str:
-        return "temperature_c"
+    def present_value(cls, unit: Unit, check: Check) -> PresentValue | None:
+        return latest_value(unit, "temperature_c")
 
     def status(self, now_ns: int) -> dict[str, float | str]:
         unit = self.unit

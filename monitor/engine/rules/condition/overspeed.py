@@ -3,7 +3,8 @@
 from monitor.engine.debouncer import Check, Threshold
 from monitor.engine.rules.base import AlertText, Rule, format_value
 from monitor.engine.unit import Unit
-from monitor.engine.views import Coverage
+from monitor.engine.views import Coverage, PresentValue
+from monitor.model.quantities import QUANTITIES
 from monitor.model.readings import Reading
 
 
@@ -39,8 +40,11 @@ class Overspeed(Rule):
         return operation.speed_rpm if is_new and self.unit.config.rpm else None
 
     @classmethod
-    def quantity_of(cls, threshold: Threshold) -> str:
-        return "speed_rpm"
+    def present_value(cls, unit: Unit, check: Check) -> PresentValue | None:
+        if (speed_rpm := unit.operation.speed_rpm) is None:
+            return None
+        words = QUANTITIES["speed_rpm"].words(speed_rpm)
+        return PresentValue("speed_rpm", speed_rpm, unit.operation.measured_ns, words)
 
     def alert_text(self, check: Check) -> AlertText:
         limit = check.threshold.limit

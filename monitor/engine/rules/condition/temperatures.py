@@ -5,7 +5,7 @@ from monitor.engine.baselines.state import ThermalTrack
 from monitor.engine.baselines.thermal import ThermalModel
 from monitor.engine.baselines.trend import Trend
 from monitor.engine.rules.condition.ambient import ambient_of
-from monitor.engine.run_state.evidence import MAX_AGE_NS
+from monitor.engine.state import MAX_AGE_NS
 from monitor.engine.unit import Unit
 from monitor.model.readings import Reading
 from monitor.model.times import HOUR_NS, MINUTE_NS, SECOND_NS

@@ -54,7 +54,10 @@ def heat_checks(rule: LearningRule, reading: Reading, temperature_c: float) -> l
     if rule.is_calm or not _has_recovered(unit, probe, temperature_c):
         return checks
     # Heat that took days to prove is not disproved by a cool quarter of an hour.
-    brief, excess_k = [each for each in _ON_THE_EXCESS if each is not _LASTING], temperature_c - model.expected_c
+    brief, excess_k = (
+        [each for each in _ON_THE_EXCESS if each is not _LASTING],
+        temperature_c - model.expected_c,
+    )
     checks = [check for check in checks if all(check.threshold.name != each.name for each in brief)]
     return checks + [Check(each, channel, excess_k, exceeded=False, recovered=True) for each in brief]
 

@@ -1,9 +1,9 @@
 """The housing is below the range of the bearing's grease and seals."""
 
 from monitor.engine.debouncer import Check, Threshold
-from monitor.engine.rules.base import AlertText, Rule, format_value
+from monitor.engine.rules.base import AlertText, Rule, format_value, latest_value
 from monitor.engine.unit import Unit
-from monitor.engine.views import Coverage
+from monitor.engine.views import Coverage, PresentValue
 from monitor.model.readings import Reading
 
 
@@ -32,8 +32,8 @@ class TooCold(Rule):
         return [Check(threshold, reading.channel, value, value < threshold.limit, recovered)]
 
     @classmethod
-    def quantity_of(cls, threshold: Threshold) -> str:
-        return "temperature_c"
+    def present_value(cls, unit: Unit, check: Check) -> PresentValue | None:
+        return latest_value(unit, "temperature_c", lowest=True)
 
     def alert_text(self, check: Check) -> AlertText:
         limit = check.threshold.limit

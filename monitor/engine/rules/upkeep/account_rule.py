@@ -8,6 +8,7 @@ from monitor.engine.debouncer import Check, Threshold
 from monitor.engine.rules.base import AT_ONCE, Rule
 from monitor.engine.unit import Unit
 from monitor.engine.usage.state import Account
+from monitor.engine.views import PresentValue
 from monitor.model.readings import Reading
 from monitor.model.times import SECOND_NS
 
@@ -82,6 +83,10 @@ class AccountRule(Rule):
         if confirmed < len(active):
             return 0
         return spare_hours * 3600 - max(0, time_ns - account.counted_to_ns) / SECOND_NS
+
+
+def used_share(field: str, account: Account, used: float) -> PresentValue:
+    return PresentValue(field, 100 * used, account.counted_to_ns, f"{100 * used:,.0f} % used")
 
 
 def assumed_text(account: Account) -> str:

@@ -27,7 +27,8 @@ class GreaseLife(LifeRule):
         source = grease_needs.life_source(lubrication) if has_one else ""
         super().__init__(unit, usage.life, unit.config.alerts.grease_life, source)
 
-    def _used(self, account: LifeAccount) -> float:
+    @staticmethod
+    def _used(account: LifeAccount) -> float:
         return account.grease_life_used
 
     def _life_hours(self) -> float:

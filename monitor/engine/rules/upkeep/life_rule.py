@@ -7,12 +7,13 @@ from functools import cache
 from msgspec import structs
 
 from monitor.engine.debouncer import Check, Threshold
-from monitor.engine.rules.upkeep.account_rule import AccountRule, Margin, assumed_text
+from monitor.engine.rules.upkeep.account_rule import AccountRule, Margin, assumed_text, used_share
 from monitor.engine.settings.upkeep import LifeSettings
 from monitor.engine.unit import Unit
 from monitor.engine.usage.counter import UPDATE_INTERVAL_NS
 from monitor.engine.usage.life import Life
 from monitor.engine.usage.state import LifeAccount
+from monitor.engine.views import PresentValue
 from monitor.model.alerts import Severity
 from monitor.model.readings import Event, Reading
 
@@ -35,8 +36,9 @@ class LifeRule(AccountRule):
         self._checked_ns = 0
         self._first_share = min((each.limit / 100 for each in self.thresholds), default=math.inf)
 
+    @staticmethod
     @abstractmethod
-    def _used(self, account: LifeAccount) -> float: ...
+    def _used(account: LifeAccount) -> float: ...
 
     @abstractmethod
     def _life_name(self) -> str: ...
@@ -83,6 +85,11 @@ class LifeRule(AccountRule):
                 Check(in_hours, "", account.running_hours, used >= share, used < _HYSTERESIS * share, words)
             )
         return checks
+
+    @classmethod
+    def present_value(cls, unit: Unit, check: Check) -> PresentValue | None:
+        account = unit.state.accounts.life
+        return used_share(f"{cls.name}_used_pct", account, cls._used(account)) if account else None
 
     def _steps_text(self) -> str:
         return " and ".join(f"{each.severity} at {each.limit:g} %" for each in self.thresholds)

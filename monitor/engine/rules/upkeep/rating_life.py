@@ -28,7 +28,8 @@ class RatingLife(LifeRule):
             source = f"ISO 281, with the load rating from {ratings.cr_kn.source}"
         super().__init__(unit, usage.life, unit.config.alerts.rating_life, source)
 
-    def _used(self, account: LifeAccount) -> float:
+    @staticmethod
+    def _used(account: LifeAccount) -> float:
         return account.fatigue_used
 
     def _life_hours(self) -> float:

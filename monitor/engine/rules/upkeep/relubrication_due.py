@@ -8,14 +8,14 @@ from monitor.catalog import grease_needs
 from monitor.catalog.ntn_units import CATALOGUE
 from monitor.engine.debouncer import Check, Threshold
 from monitor.engine.rules.base import AlertText
-from monitor.engine.rules.upkeep.account_rule import AccountRule, Margin, assumed_text
+from monitor.engine.rules.upkeep.account_rule import AccountRule, Margin, assumed_text, used_share
 from monitor.engine.unit import Unit
 from monitor.engine.usage import mixing
 from monitor.engine.usage.duty import present_duty
 from monitor.engine.usage.greasing import due_used, overdue_used
 from monitor.engine.usage.state import GreaseAccount
 from monitor.engine.usage.usage import Usage
-from monitor.engine.views import Coverage
+from monitor.engine.views import Coverage, PresentValue
 from monitor.model.readings import Event, Reading
 from monitor.model.times import DAY_NS, SECOND_NS, format_time
 
@@ -104,6 +104,11 @@ class RelubricationDue(AccountRule):
             f"the limit for its duty is {limit:,.0f}.{assumed_text(account) if by_hours else ''}"
         )
         return Check(structs.replace(threshold, limit=limit, source=source), "", value, True, False, detail)
+
+    @classmethod
+    def present_value(cls, unit: Unit, check: Check) -> PresentValue | None:
+        account = unit.state.grease
+        return used_share("relubrication_used_pct", account, due_used(account)) if account else None
 
     def status(self, now_ns: int) -> dict[str, float | str]:
         time_ns = self.unit.own_time_ns(now_ns)
