@@ -18,7 +18,7 @@ from monitor.model.times import DAY_NS, MINUTE_NS, SECOND_NS
 _BURST_NS = MINUTE_NS
 _PAUSES_KEPT = 16
 PAUSES_TO_TRUST = 4
-_GAPS_KEPT, _GAP_KEPT_NS = 4, 90 * DAY_NS
+_GAPS_KEPT, _GAP_KEPT_NS = 4, 180 * DAY_NS
 # However often a sensor has been away for days, its bearing must not look healthy for much more than one.
 _LONGEST_ALLOWED_GAP_S = 26 * 3600
 _RETIRED_AFTER_S = 7 * 86_400

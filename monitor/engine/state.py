@@ -110,6 +110,10 @@ class UnitState(Struct, omit_defaults=True):
         alarm = self.alarms.get(rule)
         return alarm is not None and alarm.open is not None and alarm.open.severity != "notice"
 
+    def release_holds(self) -> None:
+        for alarm in self.alarms.values():
+            alarm.debouncer.release_holds()
+
     def highest(self, quantity: str, since_ns: int) -> float | None:
         """Returns the highest of the channels' latest values, leaving out those from before that time."""
         highest = None

@@ -1,84 +1,95 @@
 """Prints the figures of docs/learning.md: python -m tests.benchmarks.history"""
 
-import csv
 import tempfile
 from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
 from itertools import groupby
 from pathlib import Path
-from statistics import median
-
-import yaml
 
 from monitor.model.readings import Reading
-from monitor.model.times import DAY_NS, MINUTE_NS, parse_time_ns
+from monitor.model.times import DAY_NS, parse_time_ns
+from tests.benchmarks import plants
+from tests.release import measured
 from tests.support import recordings
 from tests.support.cli import run_cli
 from tests.support.plants import Machine, Monitored
 
 # Speeds as published with the data. No other setting is given.
 PRONOSTIA_RPM = {"pronostia_1_1": 1800, "pronostia_1_2": 1800, "pronostia_2_1": 1650, "pronostia_3_1": 1500}
+IMS_1, IMS_2 = [f"ims1_b{number}" for number in (1, 2, 3, 4)], [f"ims2_b{number}" for number in (1, 2, 3)]
+VIBRATION_RULES = {"abnormal_noise", "high_vibration"}
 GAINS = (0.01, 0.03, 0.1, 10, 100)
 TURBINES = ("R80711", "R80721")
 TURBINE_BEARINGS = ("generator_bearing_1_c", "generator_bearing_2_c", "rotor_bearing_c")
-DRIFT_K = 20
-DRIFT_NS = 4 * DAY_NS
-DRIFT_READINGS = DRIFT_NS // (10 * MINUTE_NS)
 READINGS_A_YEAR = 365.25 * 144
-FIRST_DRIFT_AT_READING = 7 * 144
 SIMULATED_SEEDS = range(2000, 2100)
 SIMULATED_DAYS = 90
 
 
 def telemetry(name):
-    with (recordings.FOLDER / "telemetry" / f"{name}.csv").open(newline="") as file:
-        return list(csv.DictReader(file))
+    return recordings.table(f"{measured.folder_of(name)}telemetry/{name}.csv")
 
 
-def replayed(unit, rows):
+def replayed(units, rows):
     """The changes of `abnormal_noise` and `high_vibration`, each with the share of the run gone by."""
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        (folder / "plant.yaml").write_text(yaml.safe_dump({"units": [{"id": "rig"} | unit]}))
-        with (folder / "history.csv").open("w", newline="") as file:
-            writer = csv.DictWriter(file, ["unit", *rows[0]])
-            writer.writeheader()
-            writer.writerows({"unit": "rig"} | row for row in rows)
-        result = run_cli("replay", "-c", folder / "plant.yaml", folder / "history.csv", "--json")
+    rows = sorted(rows, key=lambda row: parse_time_ns(row["time"], None))
+    units = [{"id": name, "machine": "rig"} | settings for name, settings in units.items()]
+    with tempfile.TemporaryDirectory() as folder:
+        result = run_cli(*measured.write_files(units, rows, Path(folder)))
     assert result.code == 0, result.err
     first_ns, last_ns = (parse_time_ns(rows[index]["time"], None) for index in (0, -1))
     return [
         record | {"share": (parse_time_ns(record["time"], None) - first_ns) / (last_ns - first_ns)}
         for record in result.records
-        if record["rule"] in {"abnormal_noise", "high_vibration"}
+        if record["rule"] in VIBRATION_RULES
     ]
 
 
-def from_waveforms(name):
-    records = [row for row in recordings.manifest().values() if row["unit"] == name]
-    orders = {f"{part}_order": float(records[0][f"{part}_order"]) for part in ("bpfo", "bpfi", "bsf", "ftf")}
-    rows = [{"time": row["timestamp"], "waveform": recordings.FOLDER / row["file"]} for row in records]
-    return replayed({"bearing": orders, "rpm": float(records[0]["rpm"])}, rows)
+def from_waveforms(*names):
+    """Replays these bearings as one machine."""
+    units, rows = {}, []
+    for name in names:
+        folder = measured.folder_of(name)
+        records = [row for row in recordings.table(f"{folder}manifest.csv") if row["unit"] == name]
+        orders = {key: float(value) for key, value in records[0].items() if key.endswith("_order")}
+        units[name] = {"bearing": orders, "rpm": float(records[0]["rpm"])}
+        rows += [
+            {"unit": name, "time": row["timestamp"], "waveform": recordings.FOLDER / folder / row["file"]}
+            for row in records
+        ]
+    return replayed(units, rows)
 
 
-def from_levels(name, rpm, gain=1.0):
+def from_levels(*names, rpm, gain=1.0):
     rows = [
         {
+            "unit": name,
             "time": row["timestamp"],
             "acceleration_rms_g": gain * float(row["rms_g"]),
             "acceleration_peak_g": gain * float(row["peak_g"]),
             "kurtosis": row["kurtosis"],
         }
+        for name in names
         for row in telemetry(name)
     ]
-    return replayed({"bearing": {"designation": name}, "rpm": rpm}, rows)
+    return replayed({name: {"bearing": {"designation": name}, "rpm": rpm} for name in names}, rows)
+
+
+def call_outs(changes):
+    return [each for each in changes if plants.is_call_out(each, VIBRATION_RULES)]
 
 
 def story(changes):
-    keys = ("rule", "change", "severity", "finding")
-    return (
-        "; ".join(f"{each['share']:.1%} {' '.join(filter(None, map(each.get, keys)))}" for each in changes)
-        or "silent"
-    )
+    keys = ("change", "severity", "finding")
+    steps = (f"{each['share']:.1%} {' '.join(filter(None, map(each.get, keys)))}" for each in changes)
+    return "; ".join(steps) or "silent"
+
+
+def print_machine(title, names, changes):
+    print(f"\n{title}: {len({each['incident'] for each in changes})} incident(s)")
+    for name in names:
+        own = [each for each in changes if each["unit"] == name and each["change"] != "updated"]
+        print(f"  {name}: {story(own)}")
 
 
 def turbine_readings(rows, bearing, ambient):
@@ -93,48 +104,25 @@ def turbine_readings(rows, bearing, ambient):
     ]
 
 
-def drift_caught_at_k(unit, readings):
-    """How far the drift had got when it raised an alert; None if it never did."""
-    for reading in readings:
-        drift_k = DRIFT_K * (reading.time_ns - readings[0].time_ns) / DRIFT_NS
-        values = reading.values | {"temperature_c": reading.values["temperature_c"] + drift_k}
-        if unit.feed([Reading(reading.unit, reading.time_ns, values)]).changes:
-            return drift_k
-    return None
-
-
-def watch_turbine(readings, first_drift_at=FIRST_DRIFT_AT_READING):
-    """The alerts on the data as it is, and the outcome of a drift in each four days that have no gap."""
-    unit, drifts_k = Monitored(bearing={"designation": "turbine"}), []
-    for at in range(0, len(readings), DRIFT_READINGS):
-        window = readings[at : at + DRIFT_READINGS + 1]
-        unbroken = window[-1].time_ns - window[0].time_ns == DRIFT_NS
-        is_hot = any(alert.latest.rule == "overheating" for alert in unit.engine.open_alerts())
-        if at >= first_drift_at and unbroken and not is_hot:
-            drifts_k.append(drift_caught_at_k(unit.restarted(), window))
-        unit.feed(window[:DRIFT_READINGS])
-    return len(unit.raised()), drifts_k
+def watch_turbine(readings, heats=plants.HEATS):
+    return plants.watch([{"id": "unit", "bearing": {"designation": "unknown"}}], readings, heats=heats)
 
 
 def wind_farm():
+    """Each bearing is taken by itself, with no other to compare it with."""
     turbines = [telemetry(f"la_haute_borne_{name}") for name in TURBINES]
     years = len(TURBINE_BEARINGS) * sum(map(len, turbines)) / READINGS_A_YEAR
+    print(f"\nLa Haute Borne, {years:.1f} bearing-years")
     for ambient in ("nacelle_c", "outdoor_c", "none"):
-        alerts, drifts_k = Counter(), []
-        for name, rows in zip(TURBINES, turbines, strict=True):
-            for bearing in TURBINE_BEARINGS:
-                alerts[name, bearing], outcomes = watch_turbine(turbine_readings(rows, bearing, ambient))
-                drifts_k += outcomes
-        caught_k = [each for each in drifts_k if each is not None]
-        print(
-            f"La Haute Borne, ambient {ambient}: {alerts.total()} alerts in {years:.1f} bearing-years, "
-            f"at most {max(alerts.values())} on one bearing; {len(caught_k)} of {len(drifts_k)} drifts "
-            f"caught, half of them by {median(caught_k):.0f} K"
-        )
+        histories = [turbine_readings(rows, each, ambient) for rows in turbines for each in TURBINE_BEARINGS]
+        with ProcessPoolExecutor() as pool:
+            outcomes = list(pool.map(watch_turbine, histories))
+        caught = ", ".join(f"{heat.name} {plants.share_caught(outcomes, heat):.0%}" for heat in plants.HEATS)
+        print(f"  ambient {ambient}: {sum(each.call_outs for each in outcomes)} call-outs; caught: {caught}")
 
 
 def sound_plants():
-    machines, alerted, days, forecasts = Counter(), Counter(), 0, 0
+    machines, alerted, noticed, days, forecasts = Counter(), Counter(), Counter(), 0, 0
     for seed in SIMULATED_SEEDS:
         machine, unit = Machine.drawn(seed), Monitored()
         for _, inputs in groupby(machine.history(SIMULATED_DAYS), lambda item: item.time_ns // DAY_NS):
@@ -142,22 +130,30 @@ def sound_plants():
             forecasts += "time_to_limit_of" in unit.feed(inputs).status()
         kind = "outdoors with no ambient" if machine.outdoors and not machine.sends_ambient else "others"
         machines[kind] += 1
-        alerted[kind] += bool(unit.changes)
+        alerted[kind] += bool(unit.call_outs())
+        noticed[kind] += any(each.finding != "after_greasing" for each in unit.raised())
+    print(f"\nSimulated sound machines, {SIMULATED_DAYS} days each")
     for kind, count in machines.items():
-        print(
-            f"Simulated sound machines, {kind}: {alerted[kind]} of {count} alerted in {SIMULATED_DAYS} days"
-        )
-    print(f"Simulated sound machines: a time to the limit on {forecasts} of {days} days")
+        print(f"  {kind}: of {count}, {alerted[kind]} had a call-out and {noticed[kind]} any alert")
+    print(f"  a time to the limit on {forecasts} of {days} days")
+
+
+def runs_to_failure():
+    print_machine("IMS test 2, waveforms", IMS_2, from_waveforms(*IMS_2))
+    print_machine("IMS test 2, levels", IMS_2, from_levels(*IMS_2, rpm=2000))
+    print_machine("IMS test 1, levels", IMS_1, from_levels(*IMS_1, rpm=2000))
+    print("\nPRONOSTIA, levels")
+    for name, rpm in PRONOSTIA_RPM.items():
+        outcome = story(from_levels(name, rpm=rpm))
+        same = sum(story(from_levels(name, rpm=rpm, gain=gain)) == outcome for gain in GAINS)
+        print(f"  {name}: {outcome}; the same at {same} of {len(GAINS)} other gains")
 
 
 def main():
-    for name in ("ims2_b1", "ims2_b3"):
-        print(f"{name}, waveforms: {story(from_waveforms(name))}")
-        print(f"{name}, levels: {story(from_levels(name, 2000))}")
-    for name, rpm in PRONOSTIA_RPM.items():
-        outcome = story(from_levels(name, rpm))
-        same = sum(story(from_levels(name, rpm, gain)) == outcome for gain in GAINS)
-        print(f"{name}, levels: {outcome}; the same at {same} of {len(GAINS)} other gains")
+    runs_to_failure()
+    with tempfile.TemporaryDirectory() as folder:
+        plants.print_factories(Path(folder))
+    plants.print_heat()
     wind_farm()
     sound_plants()
 

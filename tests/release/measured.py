@@ -49,14 +49,14 @@ def telemetry(name):
     rpm, columns = _TELEMETRY[name]
     rows = [
         {"time": row["timestamp"]} | {ours: row[theirs] for ours, theirs in columns.items() if theirs in row}
-        for row in recordings.table(f"{_folder(name)}telemetry/{name}.csv")
+        for row in recordings.table(f"{folder_of(name)}telemetry/{name}.csv")
     ]
     return [_unit(name, rpm)], rows
 
 
 def waveforms(name):
     """Every second record of a run, as the analysis is slow."""
-    folder = _folder(name)
+    folder = folder_of(name)
     records = [row for row in recordings.table(f"{folder}manifest.csv") if row["unit"] == name][::2]
     orders = {key: float(value) for key, value in records[0].items() if key.endswith("_order")}
     rows = [
@@ -65,7 +65,7 @@ def waveforms(name):
     return [_unit(name, RUN_RPM[name]) | {"bearing": orders}], rows
 
 
-def _folder(name):
+def folder_of(name):
     return "more/" if name.startswith(("ims1", "ims2_b2")) else ""
 
 

@@ -42,6 +42,13 @@ class Monitored:
     def raised(self):
         return [each for each in self.changes if each.change == "raised"]
 
+    def call_outs(self):
+        return [
+            each
+            for each in self.changes
+            if each.change in {"raised", "escalated"} and each.severity != "notice"
+        ]
+
     def status(self, time_ns=None):
         return self.engine.status("unit", time_ns or self.state.newest_ns)
 

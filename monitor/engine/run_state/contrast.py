@@ -73,6 +73,10 @@ class LevelContrast(Struct, array_like=True, gc=False):
             return self.proven or None
         return False if self.is_quiet else None
 
+    @property
+    def is_loud_in_shifts(self) -> bool:
+        return self.loud_periods >= _LOUD_PERIODS
+
     def weigh(self, *, is_quiet: bool, is_lively: bool) -> None:
         """Takes in what else the unit showed at the latest level."""
         self.is_quiet, self.is_lively = is_quiet, is_lively
@@ -119,7 +123,7 @@ class LevelContrast(Struct, array_like=True, gc=False):
     def _could_be_a_start(self, level: float, floor: float) -> bool:
         before = self.running_level
         near_the_floor = before < STOP_FACTOR * floor or not floor
-        if self.loud_periods >= _LOUD_PERIODS and near_the_floor and self._could_be_rest(before, floor):
+        if self.is_loud_in_shifts and near_the_floor and self._could_be_rest(before, floor):
             return level > STOP_FACTOR * before
         if before < floor < level:
             calibrated = self.quantity == VELOCITY

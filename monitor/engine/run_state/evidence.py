@@ -116,10 +116,12 @@ class Evidence:
         level = amplitude(values[quantity]) if QUANTITIES[quantity].is_in_db else abs(values[quantity])
         if contrast and contrast.quantity == quantity and contrast.channel == reading.channel:
             noisy = state.is_open("abnormal_noise")
-            may_start = not noisy and (state.running_temperature_c or 0) < _WARMER_THAN_ANY_HALL_C
+            is_cool = (state.running_temperature_c or 0) < _WARMER_THAN_ANY_HALL_C
+            may_start = is_cool and (contrast.is_loud_in_shifts or not noisy)
             alerted = noisy or state.is_open("high_vibration")
             if contrast.note(time_ns, level, floor, alerted=alerted, may_start=may_start):
                 learned.tracks, learned.probes, learned.plain_records = {}, {}, 0
+                state.release_holds()
         elif (
             contrast is None
             or RUN_INDICATORS.index(quantity) < RUN_INDICATORS.index(contrast.quantity)

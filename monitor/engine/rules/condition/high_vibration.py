@@ -24,6 +24,8 @@ _SIGNIFICANT_SHARE = 0.25
 # A velocity below a limit is a dip for this share of the time that the alert has lasted. That is a day at
 # most, but longer for the step from critical down to a warning.
 _DIP_SHARE, _LONGEST_DIP_NS, _LONGEST_EASING_NS = 0.2, DAY_NS, 14 * DAY_NS
+# A fall to less than half the warning limit is most likely a cure, and is believed far sooner.
+_DEEP_DIP_SHARE = 0.01
 # For each line that can dominate the velocity, this says what it suggests and what to check.
 _CAUSES = {
     "": ("Likely unbalance, misalignment or a loose part.", "bolts, set screws, balance and alignment"),
@@ -99,7 +101,8 @@ class HighVibration(LearningRule):
         }
         last_ns = exceeded_ns.get(check.threshold.name, 0)
         only_eases = check.threshold.severity == "critical" and self.thresholds[0].name in exceeded_ns
-        wait_ns = _DIP_SHARE * (last_ns - alarm.handling.raised_ns)
+        is_deep = check.value < self._warning_mm_s / 2 and not only_eases
+        wait_ns = (_DEEP_DIP_SHARE if is_deep else _DIP_SHARE) * (last_ns - alarm.handling.raised_ns)
         wait_ns = min(wait_ns, _LONGEST_EASING_NS if only_eases else _LONGEST_DIP_NS)
         return last_ns > self.unit.state.attended_ns and time_ns - last_ns < wait_ns
 
