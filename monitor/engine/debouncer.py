@@ -17,6 +17,9 @@ from monitor.engine.settings import Delays
 from monitor.model.alerts import SEVERITY_RANK, Severity
 from monitor.model.times import DAY_NS, SECOND_NS
 
+# The source of a learned limit on a bearing's condition begins with this.
+LEARNED = "learned"
+
 # An axis that was unplugged must not hold its alert open for ever while the others report.
 _FORGET_AFTER_NS = 7 * DAY_NS
 _FORGET_AFTER_MISSES = 10

@@ -7,12 +7,12 @@ change needs a migration in storage/schema.py.
 from msgspec import Struct, field
 
 from monitor.engine.baselines.state import Learned
-from monitor.engine.debouncer import Debouncer
+from monitor.engine.debouncer import LEARNED, Debouncer
 from monitor.engine.lifecycle import Handling, LogEntry
 from monitor.engine.run_state.state import Contradiction, Load
 from monitor.engine.sensor_state import Liveness, SensorMemory
 from monitor.engine.usage.state import Accounts, GreaseAccount
-from monitor.model.alerts import AlertChange
+from monitor.model.alerts import SILENCE_RULE, AlertChange
 from monitor.model.quantities import QUANTITIES
 from monitor.model.times import DAY_NS, HOUR_NS
 
@@ -110,9 +110,12 @@ class UnitState(Struct, omit_defaults=True):
         alarm = self.alarms.get(rule)
         return alarm is not None and alarm.open is not None and alarm.open.severity != "notice"
 
-    def release_holds(self) -> None:
-        for alarm in self.alarms.values():
+    def forget_standstill(self) -> None:
+        """Drops the normals and the alerts' learned conditions, as the machine has only now first started."""
+        self.learned.tracks, self.learned.probes, self.learned.plain_records = {}, {}, 0
+        for alarm in (alarm for rule, alarm in self.alarms.items() if rule != SILENCE_RULE):
             alarm.debouncer.release_holds()
+            alarm.debouncer.keep_only(lambda threshold: not threshold.source.startswith(LEARNED))
 
     def highest(self, quantity: str, since_ns: int) -> float | None:
         """Returns the highest of the channels' latest values, leaving out those from before that time."""

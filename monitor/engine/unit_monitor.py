@@ -143,7 +143,8 @@ class UnitMonitor:
         # An event can be reported days late, and what follows from it is known only now.
         time_ns = max(event.time_ns, state.newest_ns or 0)
         state.attended_ns = max(state.attended_ns, event.time_ns)
-        state.release_holds()
+        for each in self._alarms.values():
+            each.debouncer.release_holds()
         for rule in self._rules:
             with self._isolated():
                 changes += self._apply(rule, rule.on_event(event, time_ns), time_ns, f"was {event.event}.")

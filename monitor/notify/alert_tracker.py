@@ -141,12 +141,14 @@ class TrackedAlert(Struct, omit_defaults=True):
             last_sent and last_sent.rank == self.rank == _CRITICAL
         ):
             return None
-        if self.acknowledged and alert.change != "updated":
+        # Within an incident, only what is worse is news.
+        tells_findings = not is_on_condition(alert)
+        if self.acknowledged and not (tells_findings and alert.change == "updated"):
             return None
         if last_sent is None or self.rank > last_sent.rank:
             return alert.change if alert.change in ("escalated", "unshelved") else "open"
         is_new_finding = alert.change in _BRINGS_A_FINDING and alert.finding not in last_sent.findings
-        return "updated" if is_new_finding and not is_on_condition(alert) else None
+        return "updated" if is_new_finding and tells_findings else None
 
     def as_sent(self, channel: str) -> AlertChange | None:
         """Returns the alert as the channel believes it to stand, if it believes it to be open."""

@@ -18,6 +18,7 @@ from tests.support.plants import Machine, Monitored
 PRONOSTIA_RPM = {"pronostia_1_1": 1800, "pronostia_1_2": 1800, "pronostia_2_1": 1650, "pronostia_3_1": 1500}
 IMS_1, IMS_2 = [f"ims1_b{number}" for number in (1, 2, 3, 4)], [f"ims2_b{number}" for number in (1, 2, 3)]
 VIBRATION_RULES = {"abnormal_noise", "high_vibration"}
+LEVELS = {"acceleration_rms_g": "rms_g", "acceleration_peak_g": "peak_g", "kurtosis": "kurtosis"}
 GAINS = (0.01, 0.03, 0.1, 10, 100)
 TURBINES = ("R80711", "R80721")
 TURBINE_BEARINGS = ("generator_bearing_1_c", "generator_bearing_2_c", "rotor_bearing_c")
@@ -61,14 +62,10 @@ def from_waveforms(*names):
 
 
 def from_levels(*names, rpm, gain=1.0):
+    gains = {"rms_g": gain, "peak_g": gain, "kurtosis": 1}
     rows = [
-        {
-            "unit": name,
-            "time": row["timestamp"],
-            "acceleration_rms_g": gain * float(row["rms_g"]),
-            "acceleration_peak_g": gain * float(row["peak_g"]),
-            "kurtosis": row["kurtosis"],
-        }
+        {"unit": name, "time": row["timestamp"]}
+        | {ours: gains[theirs] * float(row[theirs]) for ours, theirs in LEVELS.items() if theirs in row}
         for name in names
         for row in telemetry(name)
     ]

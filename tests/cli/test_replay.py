@@ -34,7 +34,10 @@ def replay(tmp_path, monkeypatch):
 
 def test_record_has_the_public_keys_and_nothing_lasts(replay, tmp_path):
     (record,) = replay(HOT).records
-    assert " ".join(record) == "id time unit rule change severity finding value limit message action source"
+    assert (
+        " ".join(record) == "id time unit rule change severity finding value limit message action source"
+        " machine incident likely_source"
+    )
     assert (record["time"], record["value"], record["limit"]) == ("2026-03-04T09:01:00Z", 104.5, 100)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["history", "plant.yaml"]
 

@@ -189,7 +189,7 @@ def test_state_stays_small_when_a_sensor_invents_axes():
     assert len(msgspec.json.encode(fan.state)) < 50_000
 
 
-def test_latest_value_is_kept_with_its_time_for_each_quantity_and_channel():
+def test_latest_value_is_that_of_the_worst_axis_that_still_reports():
     fan = Fan()
     for minute, axis, values in (
         (0, "x", {"velocity_rms_mm_s": 3.0, "temperature_c": 41.0}),
@@ -199,13 +199,9 @@ def test_latest_value_is_kept_with_its_time_for_each_quantity_and_channel():
     ):
         fan.engine.process(Reading("fan", START_NS + minute * MINUTE_NS, values, axis))
     # The 9 mm/s came late, and the 85 °C is a probe's error code.
-    view = fan.restarted().engine.view("fan")
-    assert sorted(view.latest) == [
-        ("temperature_c", "telemetry/x", START_NS, 41),
-        ("velocity_rms_mm_s", "telemetry/x", START_NS + MINUTE_NS, 2),
-        ("velocity_rms_mm_s", "telemetry/y", START_NS + 2 * MINUTE_NS, 1),
-    ]
-    assert view.values == {"temperature_c": 41, "velocity_rms_mm_s": 1}
+    assert fan.restarted().engine.view("fan").values == {"temperature_c": 41, "velocity_rms_mm_s": 2}
+    fan.engine.process(Reading("fan", START_NS + 2 * DAY_NS, {"velocity_rms_mm_s": 1.0}, "y"))
+    assert fan.engine.view("fan").values == {"temperature_c": 41, "velocity_rms_mm_s": 1}
 
 
 def test_view_stays_as_it_was_taken():

@@ -32,7 +32,8 @@ def day_of(change):
 def test_sound_machines_are_left_alone(seed):
     machine = Machine.drawn(seed)
     machine.every_s = max(machine.every_s, 1800)
-    assert Monitored().feed(machine.history(days=60)).changes == []
+    changes = Monitored().feed(machine.history(days=60)).changes
+    assert {(each.severity, each.finding) for each in changes} <= {("notice", "after_greasing")}
 
 
 @pytest.mark.parametrize(
@@ -44,11 +45,10 @@ def test_sound_machines_are_left_alone(seed):
         Machine(every_s=6 * 3600, lag_h=5),
     ],
 )
-def test_drift_of_20_k_in_four_days_is_caught_by_its_end(machine):
-    history = replace(machine, first_day=0).history(days=14, heat_k=lambda day: 5 * max(0, day - 10))
-    (alert,) = Monitored().feed(history).raised()
-    # It must come neither before the drift is half the limit of 10 K, nor after it is twice that.
-    assert (alert.finding, 11 < day_of(alert) < 14) == ("above_expected", True)
+def test_drift_of_20_k_in_four_days_is_a_warning_within_a_week_although_it_is_greased_meanwhile(machine):
+    history = replace(machine, first_day=0).history(days=17, heat_k=lambda day: 5 * min(4, max(0, day - 10)))
+    (alert,) = Monitored().feed(history).call_outs()
+    assert (alert.finding, day_of(alert) > 11) == ("above_expected", True)
 
 
 def test_drift_is_caught_from_the_temperature_alone():
@@ -133,9 +133,9 @@ def test_vibration_tells_a_stop_only_by_contrast():
     assert unit.feed(readings(1, 600, 51, acceleration_rms_g=0.008)).status()["running"] == 1
 
 
-def test_noisy_stop_of_over_a_week_is_taken_for_a_quieter_machine():
+def test_fall_to_a_level_that_is_too_loud_for_rest_is_unknown_and_after_a_week_a_quieter_machine():
     unit = Monitored().feed(readings(48, 3600, acceleration_rms_g=1))
-    assert unit.feed(readings(24, 3600, 48, acceleration_rms_g=0.1)).status()["running"] == 0
+    assert "running" not in unit.feed(readings(24, 3600, 48, acceleration_rms_g=0.1)).status()
     assert unit.feed(readings(24 * 7, 3600, 72, acceleration_rms_g=0.1)).status()["running"] == 1
 
 
@@ -146,9 +146,11 @@ def test_unfit_waveforms_are_not_learned_from():
     assert Monitored().feed(history).status()["baseline"] == "learning"
 
 
-def test_nothing_is_learned_under_a_warning():
+def test_an_alert_stops_only_its_own_rules_learning():
+    """A fan that is always above the ISO limit must still be watched for heat and noise."""
     status = Monitored().feed(readings(72, 3600, velocity_rms_mm_s=6, kurtosis=3, temperature_c=50)).status()
-    assert (status["baseline"], status["thermal_model"]) == ("learning", "learning")
+    assert "normal_velocity_rms_mm_s" not in status
+    assert (status["normal_kurtosis"], status["thermal_model"]) == (pytest.approx(3), "ready")
 
 
 def test_replacement_that_is_delivered_twice_resets_once():

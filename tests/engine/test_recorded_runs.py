@@ -8,7 +8,7 @@ from statistics import median
 
 import pytest
 
-from tests.benchmarks import history
+from tests.benchmarks import history, plants
 from tests.support import recordings
 
 at = datetime.fromisoformat
@@ -19,23 +19,29 @@ def _needs_the_recordings():
     recordings.manifest()
 
 
-def test_ims_bearing_1_is_named_after_its_damage_began_and_a_day_before_it_failed():
-    """A day lets the crew get a spare and choose the stop."""
+def test_ims_2_is_one_incident_that_names_bearing_1_after_its_damage_began_and_spares_the_others():
     (run,) = [row for row in recordings.table("runs.csv") if row["unit"] == "ims2_b1"]
-    first = history.from_waveforms("ims2_b1")[0]
-    assert first["finding"] == "outer_race"
-    assert at(run["published_first_detection"]) <= at(first["time"]) <= at(run["end"]) - timedelta(days=1)
+    changes = history.from_waveforms(*history.IMS_2)
+    first = changes[0]
+    assert (first["unit"], first["severity"], first["finding"]) == ("ims2_b1", "warning", "outer_race")
+    assert at(run["published_first_detection"]) <= at(first["time"])
+    assert first["share"] <= 0.6
+    assert {each["unit"] for each in history.call_outs(changes)} == {"ims2_b1"}
+    assert {(each["incident"], each["likely_source"]) for each in changes} == {(first["incident"], "ims2_b1")}
 
 
-def test_ims_bearing_3_gets_no_named_defect():
-    assert {each["finding"] for each in history.from_waveforms("ims2_b3")} <= {"unspecified", None}
+def test_ims_1_names_both_bearings_that_fail_and_neither_survivor():
+    call_outs = history.call_outs(history.from_levels(*history.IMS_1, rpm=2000))
+    assert {(each["unit"], each["likely_source"]) for each in call_outs} == {
+        (name, name) for name in ("ims1_b3", "ims1_b4")
+    }
 
 
 @pytest.mark.parametrize("gain", [1, 0.03])
 @pytest.mark.parametrize(("name", "rpm"), history.PRONOSTIA_RPM.items())
 def test_pronostia_run_is_warned_in_time_if_its_level_gives_time(name, rpm, gain):
     """The crew needs ten minutes to reach a machine. A level that has not yet doubled cannot give them."""
-    rows, first = history.telemetry(name), history.from_levels(name, rpm, gain)[0]
+    rows, first = history.telemetry(name), history.call_outs(history.from_levels(name, rpm=rpm, gain=gain))[0]
     times, levels_g = [at(row["timestamp"]) for row in rows], [float(row["rms_g"]) for row in rows]
     in_time = times[-1] - timedelta(minutes=10)
     until_then_g = [level_g for time, level_g in zip(times, levels_g, strict=True) if time <= in_time]
@@ -50,10 +56,8 @@ def test_pronostia_run_is_warned_in_time_if_its_level_gives_time(name, rpm, gain
 
 
 def test_turbine_bearing_is_left_alone_and_every_added_drift_is_caught():
-    """A drift reaches twice the limit of 10 K. It is added once the model has seen a month's weather."""
-    rows = history.telemetry("la_haute_borne_R80711")[:9000]
-    readings = history.turbine_readings(rows, "generator_bearing_1_c", "nacelle_c")
-    alerts, drifts_k = history.watch_turbine(readings, first_drift_at=30 * 144)
-    assert alerts == 0
-    assert drifts_k
-    assert None not in drifts_k
+    rows, heat = history.telemetry("la_haute_borne_R80711")[:9000], plants.HEATS[0]
+    outcome = history.watch_turbine(
+        history.turbine_readings(rows, "generator_bearing_1_c", "nacelle_c"), [heat]
+    )
+    assert (outcome.call_outs, set(outcome.caught[heat.name]["unit"])) == (0, {True})

@@ -60,7 +60,7 @@ def test_measured_faults_and_a_hot_housing_give_exactly_the_right_alerts(tmp_pat
         "hot": ("overheating", "raised", "above_ambient"),
     }
     assert alerts["inner"]["time"] == (start_s + 120) * 10**9
-    shared_keys = open_alerts[0].keys() - {"time", "state", "raised", "handled"}
+    shared_keys = open_alerts[0].keys() - {"time", "state", "raised", "handled", "present"}
     assert all(alerts["hot"][key] == open_alerts[0][key] for key in shared_keys)
     assert [alerts["hot"][key] for key in ("value", "limit", "area", "machine")] == [58, 50, "hall", "fan-1"]
     assert influx.count("velocity_rms_mm_s") == len(messages) - 30

@@ -10,8 +10,8 @@
 - name: a cold-resistant unit above room temperature gets a notice, and still learns its heat
   unit: {bearing: UCP205CT1D1}
   every: 3h
-  given: [{for: 5d, temperature_c: 45}, {for: 1d, temperature_c: 72}]
-  expect: [3h overheating raised notice, 5d overheating escalated warning above_expected]
+  given: [{for: 5d, temperature_c: 45}, {for: 4d, temperature_c: 72}]
+  expect: [3h overheating raised notice, 8d overheating escalated warning above_expected]
 
 - name: a probe's error code is not frost
   given: [{for: 10m, temperature_c: -127, speed_rpm: 1450}]

@@ -14,10 +14,13 @@
   given: [{for: 10h, kurtosis: [-0.2, 0, 0.3]}, {for: 2h, kurtosis: 9}]
   expect: [11h abnormal_noise raised warning unspecified]
 
-- name: a level six times the normal is critical
+- name: a raised level is a notice, a warning once it lasts, and critical at seven times the normal
   every: 1h
   given: [{for: 5d, acceleration_rms_g: 0.2}, {for: 1d, acceleration_rms_g: 0.6}, {for: 1d, acceleration_rms_g: 1.5}]
-  expect: [5d abnormal_noise raised warning, 6d abnormal_noise escalated critical unspecified]
+  expect:
+    - 123h abnormal_noise raised notice
+    - 124h abnormal_noise escalated warning
+    - 6d abnormal_noise escalated critical unspecified
 
 - name: ten minutes of hosing down raise nothing
   given:
@@ -40,9 +43,12 @@
   every: 10m
   given:
     - {for: 6h, acceleration_rms_g: 0.2, speed_rpm: 1450}
-    - {for: 12h, acceleration_rms_g: 2, speed_rpm: 0}
+    - {for: 6h, acceleration_rms_g: 0.01, speed_rpm: 0}
+    - {for: 30m, acceleration_rms_g: 2, speed_rpm: 0}
+    - {for: 330m, acceleration_rms_g: 0.01, speed_rpm: 0}
     - {for: 1h, acceleration_rms_g: 0.6, speed_rpm: 1450}
-  expect: [18h abnormal_noise raised warning]
+  expect: [18h abnormal_noise raised notice]
+  says: its normal at this speed is 0.2
 
 - name: a sensor fitted at the weekend does not take Monday's start for damage
   every: 20m
@@ -57,7 +63,7 @@
   given:
     - {for: 1d, acceleration_rms_g: 0.01, temperature_c: 55}
     - {for: 2h, acceleration_rms_g: 0.2, temperature_c: 55}
-  expect: [1d abnormal_noise raised warning]
+  expect: [1d abnormal_noise raised critical]
 
 - name: without a speed sensor, the night's stop does not clear a high level
   every: 20m
@@ -128,9 +134,10 @@
     - 1d abnormal_noise cleared
     - 36h abnormal_noise raised
     - 2d abnormal_noise cleared
-    - 4d abnormal_noise raised
+    - 4d abnormal_noise raised notice
+    - 4d abnormal_noise escalated warning
 
-- name: a noise that comes back every week is no start
+- name: a noise that comes back every week is no start, and is one alert from its first return
   every: 1h
   given:
     - &quiet {for: 6d, acceleration_rms_g: 0.04}
@@ -143,5 +150,3 @@
     - 6d abnormal_noise raised
     - 7d abnormal_noise cleared
     - 13d abnormal_noise raised
-    - 14d abnormal_noise cleared
-    - 20d abnormal_noise raised

@@ -54,3 +54,23 @@
   given: [{for: 10m, temperature_c: 50}, {for: 1h, temperature_c: -127}, {for: 5m, temperature_c: 50}]
   expect: [12m sensor_fault raised warning out_of_range, 72m sensor_fault cleared]
   says: "has a sensor fault: temperature_c is -127"
+
+- name: a sensor that is often away for hours is missed only after three times as long
+  every: 10m
+  given:
+    - &heard {for: 1d, temperature_c: 50}
+    - &away {for: 4h}
+    - *heard
+    - *away
+    - *heard
+    - *away
+    - *heard
+    - {for: 1d}
+    - {for: 10m, temperature_c: 50}
+  expect:
+    - 24h sensor_silent raised warning
+    - 28h sensor_silent cleared
+    - 52h sensor_silent raised warning
+    - 56h sensor_silent cleared
+    - 120h sensor_silent raised warning
+    - 132h sensor_silent cleared

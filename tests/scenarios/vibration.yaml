@@ -12,7 +12,7 @@
   expect:
     - 1m high_vibration raised warning
     - 11m high_vibration escalated critical
-    - 25m high_vibration eased warning
+    - 28m high_vibration eased warning
     - 45m high_vibration cleared warning
 
 - name: the machine class sets the zones

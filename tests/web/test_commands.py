@@ -86,7 +86,7 @@ def test_a_device_that_belongs_to_no_unit_is_listed(site, command):
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        (["ack", "bare"], "No open alert has the id or unit 'bare'"),
+        (["ack", "bare"], "No open alert has the id, unit or machine 'bare'"),
         (["shelve", "bare", "--reason", "x"], "Say for how long"),
         (["greased", "bare", "--time", "Monday"], "time: 'Monday' is not a time"),
         (["out-of-service", "kiln"], "There is no unit 'kiln'. There is no machine 'kiln'."),

@@ -120,8 +120,7 @@ class Evidence:
             may_start = is_cool and (contrast.is_loud_in_shifts or not noisy)
             alerted = noisy or state.is_open("high_vibration")
             if contrast.note(time_ns, level, floor, alerted=alerted, may_start=may_start):
-                learned.tracks, learned.probes, learned.plain_records = {}, {}, 0
-                state.release_holds()
+                state.forget_standstill()
         elif (
             contrast is None
             or RUN_INDICATORS.index(quantity) < RUN_INDICATORS.index(contrast.quantity)

@@ -1,8 +1,10 @@
 """Databases that earlier versions wrote open whole. A failure is mended in the code, not in the files."""
 
+import base64
 import gzip
 import json
 import sqlite3
+from array import array
 from contextlib import closing
 from pathlib import Path
 
@@ -45,6 +47,15 @@ def holds(new, old):
     return new == old
 
 
+def with_fits_as_numbers(state):
+    """A thermal fit is its coefficients and then their covariance, and a new input lengthens both."""
+    for _, _, model, *_ in state.get("learned", {}).get("probes", {}).values():
+        numbers = list(array("d", base64.b64decode(model[0])))
+        size = next(each for each in range(len(numbers)) if each * (each + 3) == 2 * len(numbers))
+        model[0] = [numbers[:size], numbers[size:]]
+    return state
+
+
 def test_the_present_schema_is_among_them(tmp_path):
     versions = set()
     for kept in KEPT:
@@ -59,7 +70,8 @@ def test_every_row_and_every_field_of_the_states_survives_the_migrations(tmp_pat
     before, states = counts(tmp_path), dict(rows(tmp_path, "SELECT unit, state FROM unit_state"))
     with open_store(tmp_path) as store:
         for unit, stored in states.items():
-            assert holds(json.loads(msgspec.json.encode(store.states_at_start[unit])), json.loads(stored))
+            new, old = json.loads(msgspec.json.encode(store.states_at_start[unit])), json.loads(stored)
+            assert holds(with_fits_as_numbers(new), with_fits_as_numbers(old))
         assert store.history.readings("fan")[0].values["temperature_c"] == 45
     assert counts(tmp_path).items() >= before.items()
 

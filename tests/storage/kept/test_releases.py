@@ -76,9 +76,10 @@ def test_nothing_is_lost_and_nobody_is_told_twice(kept, tmp_path, mosquitto, inf
 
     # Of the old alerts only the mixer's is told, and only to the webhook, for which it was still waiting.
     mailed = re.findall(r"^Alert (\w+):", "".join(each.get_content() for each in mail.received), re.MULTILINE)
-    assert sorted(mailed) == sorted(each["id"] for each in new)
-    hooked = [alert["id"] for message in hook.received for alert in message["alerts"]]
-    assert sorted(hooked) == sorted(each["id"] for each in waited + new)
+    hooked = [message["alerts"][0]["id"] for message in hook.received]
+    incident_of = {each["id"]: each["incident"] for each in waited + new}
+    assert {incident_of[each] for each in mailed} == {each["incident"] for each in new}
+    assert sorted(hooked) == sorted(mailed + [each["id"] for each in waited])
 
 
 def check_the_units(service):

@@ -3,10 +3,10 @@
 from functools import cache
 
 from monitor.catalog.ntn_units import CATALOGUE
-from monitor.engine.debouncer import Check, Threshold
+from monitor.engine.debouncer import LEARNED, Check, Threshold
 from monitor.engine.rules.base import AlertText, latest_value, on_axis
 from monitor.engine.rules.condition.forecast import forecast_status
-from monitor.engine.rules.condition.learning_rule import LEARNED, LearningRule
+from monitor.engine.rules.condition.learning_rule import LearningRule
 from monitor.engine.rules.condition.level_baseline import (
     LEVEL_THRESHOLDS,
     LEVELS,

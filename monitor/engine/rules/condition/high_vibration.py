@@ -3,10 +3,10 @@
 from functools import cache
 
 from monitor.catalog.bearing import SITE_SETTING
-from monitor.engine.debouncer import Check, Threshold
+from monitor.engine.debouncer import LEARNED, Check, Threshold
 from monitor.engine.rules.base import AlertText, format_value, latest_value, on_axis
 from monitor.engine.rules.condition.forecast import velocity_forecast
-from monitor.engine.rules.condition.learning_rule import LEARNED, LearningRule
+from monitor.engine.rules.condition.learning_rule import LearningRule
 from monitor.engine.rules.condition.levels import learned_levels, level_status, sample_level
 from monitor.engine.settings.condition import HighVibrationSettings
 from monitor.engine.unit import Unit

@@ -10,8 +10,6 @@ from monitor.engine.rules.base import Rule
 from monitor.engine.settings import Delays
 from monitor.engine.unit import Unit
 
-LEARNED = "learned"
-
 _Arguments = ParamSpec("_Arguments")
 
 

@@ -8,9 +8,9 @@ from functools import partial
 
 from msgspec import structs
 
-from monitor.engine.debouncer import Check, Threshold
+from monitor.engine.debouncer import LEARNED, Check, Threshold
 from monitor.engine.rules.base import on_axis
-from monitor.engine.rules.condition.learning_rule import LEARNED, LearningRule
+from monitor.engine.rules.condition.learning_rule import LearningRule
 from monitor.engine.rules.condition.levels import Level, learned_levels, level_forecast, tracks_of
 from monitor.engine.rules.condition.neighbours import NEIGHBOUR, louder_neighbour
 from monitor.engine.unit import Unit

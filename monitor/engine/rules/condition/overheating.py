@@ -2,10 +2,10 @@
 
 from monitor.catalog.bearing import SITE_SETTING
 from monitor.catalog.ntn_units import CATALOGUE
-from monitor.engine.debouncer import Check, Threshold
+from monitor.engine.debouncer import LEARNED, Check, Threshold
 from monitor.engine.rules.base import AlertText, format_value, latest_value
 from monitor.engine.rules.condition.ambient import ambient_of, rise_coverage
-from monitor.engine.rules.condition.learning_rule import LEARNED, LearningRule
+from monitor.engine.rules.condition.learning_rule import LearningRule
 from monitor.engine.rules.condition.thermal_anomaly import HEAT_THRESHOLDS, heat_checks, heat_text
 from monitor.engine.unit import Unit
 from monitor.engine.views import Coverage, PresentValue

@@ -10,9 +10,9 @@ from functools import partial
 from monitor.engine.baselines.state import ThermalTrack
 from monitor.engine.baselines.thermal import ThermalModel
 from monitor.engine.baselines.trend import Forecast
-from monitor.engine.debouncer import Check, Threshold
+from monitor.engine.debouncer import LEARNED, Check, Threshold
 from monitor.engine.rules.base import AlertText, format_value
-from monitor.engine.rules.condition.learning_rule import LEARNED, LearningRule
+from monitor.engine.rules.condition.learning_rule import LearningRule
 from monitor.engine.rules.condition.temperatures import peers_of, sample_temperature
 from monitor.engine.unit import Unit
 from monitor.model.readings import Reading
@@ -105,7 +105,7 @@ def _excess_checks(rule: LearningRule, probe: ThermalTrack, channel: str) -> lis
     is_warm = excess_k > brief_limit_k or min(max(excess_k, model.own_k), lasting_k) > limit_k
     is_fresh_grease = is_churning or course.fades_like_churning(model.lasting_own_k)
     has_outlasted_grease = course.above_h * 3600 > settings.after_greasing_s and not is_churning
-    persists = course.grows(limit_k) or (course.lasts() and not is_churning) or has_outlasted_grease
+    persists = course.grows(limit_k) or course.lasts() or has_outlasted_grease
     is_conducted = excess_k <= _SHARED_SHARE * max(peers_k, default=0.0)
     is_shared = is_conducted or (bool(peers_k) and min(peers_k) >= _SHARED_SHARE * excess_k)
     runaway_k, critical_k = _runaway_limits_k(probe, settings.runaway_k, is_churning=is_churning)

@@ -141,7 +141,7 @@ class GreasingEffect(Rule):
         return AlertText(
             f"{message} Its interval may be too long, and has not been changed.",
             "Grease it again and check its seals. "
-            f"If this comes again, set bearing.relubrication_hours to {hours:g}.",
+            f"If this comes again, set bearing.relubrication_hours to [{hours:g}, {2 * hours:g}].",
         )
 
     def coverage(self) -> list[Coverage]:

@@ -1,0 +1,69 @@
+"""Heat by its course, its load and the machine's other bearings. All of it is simulated."""
+
+import math
+
+import pytest
+
+from tests.support.machines import Fan1, ramp
+
+
+def at(temperature_c, **more):
+    return {"temperature_c": temperature_c, "speed_rpm": 1450} | more
+
+
+def learned():
+    return Fan1(de={}, nde={}, every_s=1800).run(7 * 24, de=at(50), nde=at(45))
+
+
+def test_brief_heat_is_a_notice_and_heat_that_lasts_a_warning():
+    fan = learned().run(24, de=at(68), nde=at(45))
+    assert [each.severity for each in fan.changes] == ["notice"]
+    assert fan.run(60, de=at(68), nde=at(45)).open() == {"de overheating warning above_expected"}
+    assert fan.run(24, de=at(50), nde=at(45)).open() == set()
+
+
+def test_heat_that_both_bearings_have_is_a_notice_at_most():
+    fan = learned().run(10 * 24, de=at(ramp(50, 70, 24)), nde=at(ramp(45, 65, 24)))
+    assert fan.call_outs() == []
+    assert "So do the machine's other bearings" in fan.changes[0].message
+
+
+def test_other_bearing_stands_in_for_the_ambient():
+    """The hall cools by as much as the bearing heats up."""
+    fan = learned().run(7 * 24, de=at(ramp(50, 58, 48)), nde=at(ramp(45, 37, 48)))
+    assert [each.unit for each in fan.call_outs()] == ["de"]
+
+
+def test_runaway_is_told_at_once_and_escalates_as_it_grows():
+    fan = learned().run(3, de=at(ramp(50, 85, 2)), nde=at(45))
+    assert fan.open() == {"de overheating warning fast_rise"}
+    assert fan.run(1.5, de=at(98), nde=at(45)).open() == {"de overheating critical above_expected"}
+
+
+@pytest.mark.parametrize("quantity", ["power_kw", "current_a"])
+def test_load_explains_heat_but_not_the_same_heat_at_light_load(quantity):
+    fan = Fan1(de={}, motor={}, every_s=1800)
+
+    def work(hours, load, temperature_c):
+        fan.run(hours, motor={quantity: load}, de=at(temperature_c, ambient_c=20))
+
+    for _ in range(4):
+        work(24, 20, 45)
+        work(24, 50, 70)
+    work(6 * 24, 50, 70)
+    assert fan.call_outs() == []
+    work(4 * 24, 20, 70)
+    assert [each.finding for each in fan.call_outs()] == ["above_expected"]
+
+
+@pytest.mark.parametrize("is_reported", [True, False])
+def test_heat_after_a_greasing_is_a_notice_while_it_fades(is_reported):
+    fan = learned().report("greased") if is_reported else learned()
+    fan.run(10 * 24, de=at(lambda hour: 50 + 25 * math.exp(-hour / 60)), nde=at(45))
+    assert "after_greasing" in {each.finding for each in fan.changes}
+    assert (fan.call_outs(), fan.open()) == ([], set())
+
+
+def test_heat_that_grows_after_a_greasing_is_a_warning():
+    fan = learned().report("greased").run(4 * 24, de=at(ramp(55, 78, 4 * 24)), nde=at(45))
+    assert "de overheating warning above_expected" in fan.open()
