@@ -35,10 +35,10 @@ _NOISE_LASTS_H = 2.0
 # The fit takes no more of an error than this, so that a spell of heat does not bend it.
 _LEARNED_ERROR_K = 4.0
 _COUNTED_ERROR_K = 30.0
-# A first speed or load this many times below a later one is no scale for it.
 _CRAWL_FACTOR = 3.0
-# A higher share of the reference speed is a tachometer's error, and its square would wreck the fit.
-_HIGHEST_SPEED_SHARE = 30.0
+# The square of a higher share of the reference speed or load would wreck the fit. Such a speed is taken for
+# an error, and such a load, if it lasts, for the new reference.
+_HIGHEST_SHARE = 30.0
 # Below this share of its speed, a bearing's scatter says nothing of how it behaves when it runs.
 _RESTING_SHARE = 0.25
 _FIT_EVERY_H = 0.15
@@ -154,13 +154,13 @@ class ThermalModel(Struct, array_like=True, gc=False):
             self.reference_rpm, self.quick_speed, self.slow_speed, self.top_speed = speed_rpm, 1.0, 0.0, 1.0
             self._start_over()
         speed = self.top_speed if speed_rpm is None else speed_rpm and speed_rpm / self.reference_rpm
-        speed = min(speed, _HIGHEST_SPEED_SHARE)
+        speed = min(speed, _HIGHEST_SHARE)
         self.quick_speed += quick * (speed - self.quick_speed)
         self.slow_speed += slow * (speed - self.slow_speed)
         self.top_speed = max(self.top_speed, self.slow_speed)
 
     def _follow_load(self, load: tuple[str, float] | None, quick: float, slow: float) -> None:
-        if load and load[1] and (load[0] != self.load_quantity or self.slow_load > _CRAWL_FACTOR):
+        if load and load[1] and (load[0] != self.load_quantity or self.slow_load > _HIGHEST_SHARE):
             self.load_quantity, self.reference_load = load
             self.quick_load, self.slow_load = min(self.quick_speed, 1.0), min(self.slow_speed, 1.0)
             self.top_load = 1.0
