@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 
 from monitor.simulate.signals import housing_acceleration_g
 from tests.support.browser import DESKTOP, PHONE, chromium, phone
+from tests.support.cli import run_cli
 from tests.support.forked import ForkedService
 from tests.support.recipients import MailServer
 from tests.support.servers import free_port, wait_for
@@ -75,6 +76,64 @@ def test_a_fault_goes_from_mqtt_to_a_mail_an_acknowledgement_the_repair_and_the_
         expect(page.get_by_role("status")).to_contain_text("may not be saved")
         page.evaluate("refresh()")
         expect(page.get_by_role("alert")).to_contain_text("This page is out of date")
+
+
+def test_an_incident_is_one_mail_and_is_handled_as_a_whole(tmp_path, mosquitto, browser):
+    units = [{"id": name, "machine": "fan-1", "bearing": "6309-2Z"} for name in ("de", "nde", "motor")]
+    start_s = time.time() - 600
+
+    def publish(unit, minutes, **values):
+        mosquitto.publish(
+            *((f"{unit}/telemetry", {"time": start_s + 60 * each} | values) for each in minutes)
+        )
+
+    def states():
+        return [alert["state"] for alert in service.open_alerts()]
+
+    with (
+        MailServer() as mail,
+        ForkedService(tmp_path, mosquitto, units=units, notify=[{"url": mail.url()}]) as service,
+        phone(browser, service.url) as page,
+    ):
+        publish("de", (0, 1), temperature_c=104)
+        publish("de", (2,), temperature_c=138)
+        publish("de", (3,), temperature_c=60, sensor="second probe")
+        publish("nde", (3, 4), velocity_rms_mm_s=5)
+        wait_for(lambda: len(states()) == 2, "both alerts")
+        assert mail.wait_for(1)["Subject"] == "CRITICAL: de, overheating on fan-1"
+
+        page.goto("/")
+        expect(page.locator(".units li").first).to_contain_text("138")
+        expect(page.locator(".alert").first).to_contain_text(
+            re.compile("runs at 104 °C.*Now: 138 °C", re.DOTALL)
+        )
+        page.goto("/units/nde")
+        expect(page.locator(".incident")).to_have_text("One of 2 alerts on fan-1. Likely source: de")
+        assert page.evaluate(SMALL_TARGETS) == []
+        button(page, "Acknowledge all").click()
+        expect(page.get_by_role("status")).to_contain_text("fan-1: the incident is acknowledged")
+        publish("motor", (5, 6), velocity_rms_mm_s=5)
+        wait_for(lambda: states() == ["acknowledged"] * 3, "the third alert joined")
+
+        shelved = run_cli(
+            "shelve", "fan-1", "--for", "8h", "--reason", "Spare on order", "--url", service.url
+        )
+        assert (len(shelved.out.splitlines()), states()) == (3, ["shelved"] * 3)
+        incident = service.open_alerts()[0]["incident"]
+        assert f"Incident {incident}, likely source: de" in run_cli("status", "--url", service.url).out
+        assert run_cli("unshelve", incident, "--url", service.url).code == 0
+        text = mail.wait_for(2).get_body(("plain",)).get_content()
+        assert ("Now: 138 °C" in text, "WARNING: motor (6309-2Z) vibrates" in text) == (True, True)
+
+        page.reload()
+        button(page, "Shelve").click()
+        page.get_by_role("dialog").get_by_label("All 3 alerts on fan-1").uncheck()
+        page.get_by_role("dialog").get_by_label("Reason").fill("Known")
+        button(page, "Shelve it").click()
+        expect(page.locator(".alert")).to_contain_text("Shelved until")
+        assert sorted(states()) == ["shelved", "unacknowledged", "unacknowledged"]
+        assert service.stop() == 0
+        assert len(mail.received) == 2
 
 
 def test_a_thousand_units_come_worst_first_a_page_at_a_time(site, page):
