@@ -16,8 +16,7 @@ from msgspec import structs
 from monitor.engine import alarms
 from monitor.engine.lifecycle import LogEntry
 from monitor.engine.rules import RULES
-from monitor.engine.rules.condition.level_baseline import ENERGY_LEVELS
-from monitor.engine.rules.condition.levels import tracks_of
+from monitor.engine.rules.condition.levels import ENERGY_LEVELS, tracks_of
 from monitor.engine.rules.condition.neighbours import NEIGHBOUR
 from monitor.engine.state import Alarm
 from monitor.engine.unit import Unit
@@ -157,4 +156,4 @@ def _weight(alert: AlertChange) -> int:
 
 def _rise_db(unit: Unit) -> float:
     tracks = (track for quantity in (*ENERGY_LEVELS, VELOCITY) for track in tracks_of(unit, quantity))
-    return max((track.excess_db for track in tracks), default=0.0)
+    return max((track.rise_db for track in tracks), default=0.0)

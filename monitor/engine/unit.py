@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from monitor.engine.baselines.state import Learned
 from monitor.engine.run_state.detector import Operation, RunStateDetector
-from monitor.engine.run_state.evidence import Evidence
+from monitor.engine.run_state.evidence import Evidence, OtherSigns
 from monitor.engine.state import MAX_AGE_NS, LatestValues, Sample, UnitState
 from monitor.engine.unit_config import UnitConfig
 from monitor.model.readings import Reading
@@ -13,7 +13,7 @@ from monitor.model.readings import Reading
 _MAX_CHANNELS = 32
 # Where nothing else tells, a housing this close to the air, or to a hall's, may be at rest.
 _AT_REST_WITHIN_K = 10.0
-_HALL_C = 25.0
+_HALL_C, _WARM_HALL_C = 25.0, 30.0
 
 
 class Unit:
@@ -103,8 +103,16 @@ class Unit:
         if not (reading.invalid or self.state.out_of_service):
             detector.note_contradiction(evidence, time_ns, values)
         if not (reading.invalid or detector.has_signal(evidence, time_ns)):
-            evidence.note_vibration(reading, values, is_cold=self.is_warm(time_ns) is False)
+            evidence.note_vibration(reading, values, self._other_signs(time_ns))
         self.follow(detector.operation(evidence, time_ns), time_ns)
+
+    def _other_signs(self, time_ns: int) -> OtherSigns:
+        own, contrasts = self.state.learned.contrast, (each.state.learned.contrast for each in self.peers())
+        return OtherSigns(
+            is_cold=self.is_warm(time_ns) is False,
+            is_hot=bool(self.is_warm(time_ns, _WARM_HALL_C)),
+            peer_runs=not (own and own.proven) and any(each and each.runs for each in contrasts),
+        )
 
     def follow(self, operation: Operation, time_ns: int) -> None:
         """Takes this as how its machine runs from that time on."""
@@ -116,12 +124,12 @@ class Unit:
             state.stopped_since_ns, state.started_ns = None, time_ns
         state.running_speed_rpm = operation.speed_rpm
 
-    def is_warm(self, time_ns: int) -> bool | None:
+    def is_warm(self, time_ns: int, hall_c: float = _HALL_C) -> bool | None:
         """Tells whether the housing is warmer than one at rest, or returns None if that is not measured."""
         if (temperature_c := self.state.highest("temperature_c", time_ns - MAX_AGE_NS)) is None:
             return None
         ambient_c = self.latest_ambient_c()
-        return temperature_c > (_HALL_C if ambient_c is None else ambient_c) + _AT_REST_WITHIN_K
+        return temperature_c > (hall_c if ambient_c is None else ambient_c) + _AT_REST_WITHIN_K
 
     def may_be_at_rest(self, time_ns: int) -> bool:
         """Tells whether a unit that has never been seen to stop looks as if it had never started."""

@@ -13,6 +13,7 @@ Change = Literal["raised", "escalated", "eased", "updated", "cleared", "acknowle
 SEVERITY_RANK: dict[Severity, int] = {"notice": 1, "warning": 2, "critical": 3}
 # Notifications and the health report treat the alerts of this rule apart.
 SILENCE_RULE = "sensor_silent"
+_RUNAWAY = "fast_rise"
 _ALWAYS_RECORDED = (
     "unit",
     "rule",
@@ -68,15 +69,18 @@ class AlertChange(Struct, frozen=True, omit_defaults=True):
     def covers(self, other: "AlertChange") -> bool:
         """Tells whether whoever knows of this alert would learn nothing worse from the other.
 
-        Worse is a higher severity, or a call-out to another bearing. So is critical heat after critical
-        vibration and the reverse, as they ask for different things.
+        Worse is a higher severity, or noise or heat on another bearing. So is an alert that asks for action
+        now, if the one of equal severity was on vibration and this is on heat, or the reverse.
         """
         if self.change == "cleared" or (self.incident or self.id) != (other.incident or other.id):
             return False
         if other.severity == "notice":
             return True
-        is_alike = other.severity == "warning" or _is_on_heat(self) == _is_on_heat(other)
-        is_there = other.likely_source in {None, self.likely_source}
+        is_urgent = other.severity == "critical" or other.finding == _RUNAWAY
+        is_alike = not is_urgent or self.severity != other.severity or _is_on_heat(self) == _is_on_heat(other)
+        # Velocity is felt all over a machine, so its likely source can change with every reading.
+        is_felt_anywhere = other.rule == "high_vibration" and self.likely_source is not None
+        is_there = is_felt_anywhere or other.likely_source in {None, self.likely_source}
         return SEVERITY_RANK[self.severity] >= SEVERITY_RANK[other.severity] and is_alike and is_there
 
     def record(self) -> dict[str, str | float | None]:

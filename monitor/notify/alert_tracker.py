@@ -8,7 +8,7 @@ from msgspec import Struct, field, structs
 
 from monitor.engine.rules import RULES
 from monitor.model.alerts import SEVERITY_RANK, AlertChange
-from monitor.model.times import HOUR_NS, MINUTE_NS, SECOND_NS
+from monitor.model.times import DAY_NS, HOUR_NS, MINUTE_NS, SECOND_NS
 from monitor.notify.notification import NewsItem, Reason
 from monitor.notify.routes import GREASING_RULE, Route
 
@@ -120,7 +120,9 @@ class TrackedAlert(Struct, omit_defaults=True):
             self.unacknowledged_since_ns = None
         # Whoever acknowledged it must learn that this no longer holds, however often it swings.
         is_news = before and (self.acknowledged or self.relapses < _CHATTERING_RETURNS)
-        if is_news or self.rank not in recent:
+        # An incident that is back where it was within a day has not got worse than the channel knows.
+        is_back = before and time_ns - self.left_ns.get(self.rank, 0) < DAY_NS and is_on_condition(self.alert)
+        if (is_news or self.rank not in recent) and (self.acknowledged or not is_back):
             self._forget_above(self.rank - 1)
 
     def _forget_above(self, rank: int) -> None:

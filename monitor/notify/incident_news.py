@@ -32,14 +32,17 @@ class IncidentNews:
         item = tracked.record_sent(channel, reason, now_ns)
         self._log.save(tracked)
         still_open = [each for each in others if each.rank and self._is_for(each, channel)]
+        listed = sorted((each for each in still_open if not each.is_shelved), key=lambda each: -each.rank)
         if reason == "cleared":
-            for each in still_open:
+            for each in listed:
                 each.owe_all_clear(channel, now_ns)
                 self._log.save(each)
-            return None if any(channel in each.last_sent for each in others) else item
+            # An alert that ends on the shelf is not told of, so the all-clear does not wait for one.
+            if any(channel in each.last_sent and not each.is_shelved for each in others):
+                return None
+            return structs.replace(item, others=self._listing(still_open))
         if reason != "unacknowledged" and any(each.covers(tracked.alert) for each in heard):
             return None
-        listed = sorted((each for each in still_open if not each.is_shelved), key=lambda each: -each.rank)
         for each in listed:
             each.record_sent(channel, reason, now_ns)
             self._log.save(each)
@@ -47,8 +50,11 @@ class IncidentNews:
             item,
             reason="escalated" if heard and reason == "open" else reason,
             present=self._present(tracked.alert),
-            others=tuple(OtherAlert(each.alert, self._present(each.alert)) for each in listed),
+            others=self._listing(listed),
         )
+
+    def _listing(self, alerts: list[TrackedAlert]) -> tuple[OtherAlert, ...]:
+        return tuple(OtherAlert(each.alert, self._present(each.alert)) for each in alerts)
 
     def _is_for(self, tracked: TrackedAlert, channel: str) -> bool:
         return any(

@@ -119,9 +119,14 @@ class Wording:
         lines: Paragraph = [alert.message, alert.action]
         if item.present and item.reason in {"unacknowledged", "unshelved"}:
             lines.insert(1, f"Now: {item.present}")
-        if item.reason == "cleared" and alert.machine and is_on_condition(alert):
+        if _ends_an_incident(item):
             lines.append(f"That was the last of these alerts on {alert.machine}.")
-        elif alert.machine and alert.likely_source and (item.others or alert.points_elsewhere):
+        elif (
+            item.reason != "cleared"
+            and alert.machine
+            and alert.likely_source
+            and (item.others or alert.points_elsewhere)
+        ):
             lines.append(f"Likely source: {alert.likely_source}")
         if item.late_s:
             lines.append(
@@ -155,13 +160,22 @@ def _headline(item: NewsItem) -> str:
     alert = item.alert
     subject = f"{alert.unit}, {alert.rule.replace('_', ' ')}"
     if alert.machine and is_on_condition(alert):
-        subject = alert.machine if item.reason == "cleared" else f"{subject} on {alert.machine}"
+        subject = alert.machine if _ends_an_incident(item) else f"{subject} on {alert.machine}"
     if item.reason == "cleared":
         return f"All clear: {subject}"
     remark = _REMARK_BY_REASON.get(item.reason)
     if item.reason == "unacknowledged":
         remark = f"unacknowledged for {format_duration(item.unacknowledged_s)}"
     return f"{alert.severity.upper()}: {subject}" + (f" ({remark})" if remark else "")
+
+
+def _ends_an_incident(item: NewsItem) -> bool:
+    return (
+        item.reason == "cleared"
+        and bool(item.alert.machine)
+        and is_on_condition(item.alert)
+        and not item.others
+    )
 
 
 def _subject_of(item: NewsItem) -> tuple[str, str]:
@@ -176,7 +190,8 @@ def _alerts(items: list[NewsItem]) -> list[AlertChange]:
 
 def _other_in_full(other: OtherAlert) -> str:
     now = f" Now: {other.present}." if other.present else ""
-    return f"{other.alert.severity.upper()}: {other.alert.message}{now}"
+    shelved = ", shelved" if other.alert.shelved_until_ns else ""
+    return f"{other.alert.severity.upper()}{shelved}: {other.alert.message}{now}"
 
 
 def _other_in_brief(other: OtherAlert) -> str:

@@ -33,13 +33,14 @@ def fades(hour):
         (running(fades, level_g=0.3), "improved"),
         (running(56, 0.55), "no_change"),
         (running(fades), "no_change"),
+        (running(lambda hour: 55 + 25 * math.exp(-hour / 80)), "no_change"),
         (running(level_g=1), "worse"),
         (running(temperature_c=64), "worse"),
         (running(64, 0.3), "worse"),
     ],
 )
 def test_effect(after, effect):
-    fan = greased().run(8 * 24, de=after)
+    fan = greased().run(10 * 24, de=after)
     assert fan.status()["greasing_effect"] == effect
     assert [(each.severity, each.finding) for each in advice(fan)] == [("notice", "worse")] * (
         effect == "worse"

@@ -67,3 +67,26 @@ def test_heat_after_a_greasing_is_a_notice_while_it_fades(is_reported):
 def test_heat_that_grows_after_a_greasing_is_a_warning():
     fan = learned().report("greased").run(4 * 24, de=at(ramp(55, 78, 4 * 24)), nde=at(45))
     assert "de overheating warning above_expected" in fan.open()
+
+
+def test_heat_that_fades_evenly_is_no_call_out_whenever_it_begins():
+    for late_h in (1, 3, 5, 7):
+        fan = learned().run(late_h, de=at(50), nde=at(45)).run(130, de=at(ramp(75, 50, 130)), nde=at(45))
+        assert fan.call_outs() == []
+
+
+def test_earlier_spike_does_not_excuse_a_runaway():
+    fan = learned().run(0.5, de=at(90), nde=at(45)).run(48, de=at(50), nde=at(45))
+    assert fan.run(3, de=at(ramp(50, 90, 2)), nde=at(45)).open() == {"de overheating warning fast_rise"}
+
+
+def test_heat_on_a_day_shift_becomes_a_warning_and_no_morning_clears_it():
+    fan = Fan1(every_s=1800)
+    for day in range(30):
+        rise_k = 30 if day < 14 else 50
+        fan.run(8, de=at(lambda hour, top_k=rise_k: 20 + top_k * (1 - math.exp(-hour / 0.7)), ambient_c=20))
+        fan.run(
+            16,
+            de=at(lambda hour, top_k=rise_k: 20 + top_k * math.exp(-hour / 0.7), ambient_c=20, speed_rpm=0),
+        )
+    assert [title.partition(":")[0] for title in fan.titles()] == ["NOTICE", "WARNING"]

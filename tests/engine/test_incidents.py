@@ -137,3 +137,42 @@ def test_vibration_that_comes_and_goes_is_two_alerts_and_not_fifty():
         fan.run(2, de=SOUND | {"velocity_rms_mm_s": 6}).run(4, de=SOUND | {"velocity_rms_mm_s": 3})
     assert len(fan.call_outs()) == 2
     assert fan.run(24, de=SOUND).open() == set()
+
+
+@pytest.mark.parametrize("source_every", [1, 6, 18])
+def test_sudden_fault_calls_nobody_to_the_neighbour_even_if_the_sources_sensor_is_slower(source_every):
+    fan = Fan1(nde={}, de={})
+
+    def run(hours, de_g, nde_g):
+        for step in range(3 * hours):
+            slow = {"de": {"acceleration_rms_g": de_g}} if step % source_every == source_every - 1 else {}
+            fan.run(1 / 3, nde={"acceleration_rms_g": nde_g}, **slow)
+
+    run(192, 0.3, 0.3)
+    run(48, 3, 1.5)
+    assert fan.open() == {"de abnormal_noise critical unspecified", "nde abnormal_noise notice neighbour"}
+
+
+def test_velocity_on_one_unit_after_another_is_one_message():
+    fan = four_sensors()
+    fan.run(
+        2, **{name: SHAKEN | {"velocity_rms_mm_s": 8 * 1.5**number} for number, name in enumerate(SHARES)}
+    )
+    assert len(fan.titles()) == 1
+
+
+def test_runaway_is_told_although_a_warning_on_vibration_is_shelved():
+    rough = SOUND | {"velocity_rms_mm_s": 5}
+    fan = Fan1().run(72, de=rough)
+    act(fan, "shelved", fan.now_ns + 7 * DAY_NS)
+    fan.run(3, de=rough | {"temperature_c": ramp(50, 88, 2)}).run(6, de=rough)
+    assert [title.partition(" on ")[0] for title in fan.titles()[1:]] == [
+        "WARNING: de, overheating",
+        "All clear: de, overheating",
+    ]
+    assert fan.messages[-1].entries[0].full[0].startswith("WARNING, shelved: de (6309) vibrates")
+
+
+def test_incident_that_is_critical_again_after_easing_has_not_got_worse():
+    fan = Fan1().run(1, de=SHAKEN).run(3, de=SOUND | {"velocity_rms_mm_s": 5}).run(1, de=SHAKEN)
+    assert ([each.change for each in fan.changes], len(fan.titles())) == (["raised", "eased", "escalated"], 1)

@@ -74,3 +74,41 @@ def test_standby_machine_that_its_neighbour_shakes_stays_quiet(speed):
     for _ in range(5):
         fan.run(24, de=AT_REST | stopped).run(24, de=shaken | stopped)
     assert (fan.changes, fan.status()["running_hours"]) == ([], pytest.approx(48, abs=0.5))
+
+
+@pytest.mark.parametrize(
+    ("quantity", "normal", "high"),
+    [("high_frequency_rms_g", 0.03, 0.9), ("acceleration_peak_g", 0.2, 6), ("sound_db", 60, 90)],
+)
+def test_any_level_far_above_its_normal_refutes_a_speed_of_zero(quantity, normal, high):
+    fan = Fan1().run(48, de={quantity: normal} | RUNNING).run(6, de={quantity: high} | STOPPED)
+    assert {each.rule for each in fan.call_outs()} == {"sensor_fault", "abnormal_noise"}
+
+
+def test_tachometer_that_never_worked_is_a_fault():
+    fan = Fan1().run(3, de={"velocity_rms_mm_s": 3.5, "acceleration_rms_g": 0.1} | STOPPED)
+    assert fan.open() == {"de sensor_fault warning speed_implausible"}
+
+
+@pytest.mark.parametrize(
+    ("own", "neighbours"),
+    [({"velocity_rms_mm_s": 2.5}, {}), ({"temperature_c": 36, "ambient_c": 15}, {}), ({}, SOUND)],
+    ids=["velocity", "warmth", "another unit"],
+)
+def test_leap_is_no_first_start_where_something_else_showed_it_running(own, neighbours):
+    fan = Fan1(de={}, nde={}).run(48, de=own | {"acceleration_rms_g": 0.05}, nde=neighbours)
+    fan.run(2, de=own | {"acceleration_rms_g": 1.5}, nde=neighbours)
+    assert fan.open() == {"de abnormal_noise critical unspecified"}
+
+
+def test_small_leap_is_the_first_start_where_the_velocity_leaps_too():
+    shaken = AT_REST | {"velocity_rms_mm_s": 0.5, "acceleration_rms_g": 0.06}
+    assert Fan1().run(7 * 24, de=shaken).run(48, de=SOUND).changes == []
+
+
+def test_bearing_that_falls_quiet_but_stays_warm_is_not_at_rest():
+    warm = {"temperature_c": 38, "ambient_c": 20}
+    fan = (
+        Fan1().run(48, de=warm | {"acceleration_rms_g": 0.3}).run(48, de=warm | {"acceleration_rms_g": 0.06})
+    )
+    assert fan.status()["running_hours"] > 88

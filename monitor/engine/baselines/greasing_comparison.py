@@ -23,7 +23,8 @@ _LIKE_SPEED_SHARE, _LIKE_LOAD_SHARE = 0.1, 0.2
 # Smaller changes than these are a sound bearing's scatter. Without an ambient the weather adds to it.
 _LEVEL_DB, _COOLER_K, _HOTTER_K = 3.0, 3.0, 5.0
 _WEATHER_K = 2.0
-_FADES_K = 2.0
+# Heat fades if the third day is this much cooler than the first.
+_FADES_K = 1.0
 # The relief is over when less than this share of it is left.
 _RELIEF_LEFT_SHARE = 1 / 3
 
@@ -134,7 +135,7 @@ class GreasingComparison(Struct, omit_defaults=True):
         has_a_day, is_hotter = len(self.changes) >= _BLOCKS_A_DAY, heat_k >= _HOTTER_K + weather_k
         self.is_worse &= heat_k >= _HOTTER_K / 2 or level_db >= _LEVEL_DB / 2
         if self.effect is None or self.after_h <= churning_h + _BLOCKS_A_DAY * _BLOCK_H:
-            self.is_worse |= level_db >= _LEVEL_DB or (is_hotter and self._heat_stays(churning_h))
+            self.is_worse |= level_db >= _LEVEL_DB or (is_hotter and self._heat_stays())
             is_cooler = has_a_day and heat_k <= -_COOLER_K - weather_k
             self.relief = Change(
                 min(self.relief.heat_k, heat_k * is_cooler),
@@ -149,7 +150,6 @@ class GreasingComparison(Struct, omit_defaults=True):
         if relief and (self.relief.level_db or not weather_k) and left > _RELIEF_LEFT_SHARE * relief:
             self.relief_h = self.relief_h or self.after_h - _BLOCK_H
 
-    def _heat_stays(self, churning_h: float) -> bool:
+    def _heat_stays(self) -> bool:
         first_day_k = fmean(each.heat_k for each in self.changes[:_BLOCKS_A_DAY])
-        does_not_fade = len(self.changes) == _KEPT_BLOCKS and self.change().heat_k > first_day_k - _FADES_K
-        return does_not_fade or self.after_h > churning_h
+        return len(self.changes) == _KEPT_BLOCKS and self.change().heat_k > first_day_k - _FADES_K

@@ -16,7 +16,7 @@ _BLOCKS_A_DAY = 3
 _KEPT_BLOCKS = 3 * _BLOCKS_A_DAY
 # A sample counts for no more than this over the limit, so that a few high peaks do not make a hot day.
 _COUNTED_OVER_K = 15.0
-# Heat fades if the third day is this much cooler than the first.
+# Heat fades if the third day is this much cooler than one of the two before.
 _FADES_K = 2.0
 # Heat grows if so many blocks in a row are each this much warmer, from within and to beyond these shares of
 # the limit.
@@ -25,9 +25,9 @@ _GROWS_FROM_SHARE, _GROWS_TO_SHARE = -0.7, 0.2
 # The heat of fresh grease is at its highest within this time, and fades by at least this much after it.
 _CHURNING_PEAKS_WITHIN_H, _CHURNING_FADES_K = 48.0, 1.0
 # A peak that the bearing has come through by itself is forgotten at this pace. It is allowed again with this
-# margin, at no less than this share of the speed that it came at.
+# margin, at no less than this share of the speed that it came at, and for this many times as long.
 _RECORD_FADES_H = 180 * 24.0
-_RECORD_MARGIN, _RECORD_SPEED_SHARE = 1.15, 0.85
+_RECORD_MARGIN, _RECORD_SPEED_SHARE, _RECORD_DURATION_FACTOR = 1.15, 0.85, 2.0
 
 
 class HeatCourse(Struct, array_like=True, gc=False):
@@ -51,6 +51,9 @@ class HeatCourse(Struct, array_like=True, gc=False):
     """This is the highest excess of the moment since the last normal one, and the speed at that time."""
     record_k: float = 0.0
     record_speed: float = 0.0
+    peak_h: float = 0.0
+    record_h: float = 0.0
+    """The present peak has lasted this long, and the longest that it has come through this long."""
 
     def add(self, pause_h: float, over_k: float, *, runs: bool) -> None:
         """Takes in the excess over the limit, which is negative below it."""
@@ -80,19 +83,23 @@ class HeatCourse(Struct, array_like=True, gc=False):
     def follow_peak(self, hours: float, excess_k: float, speed: float, limit_k: float) -> None:
         """Takes in the excess of the moment of a bearing that runs."""
         self.record_k *= math.exp(-hours / _RECORD_FADES_H)
+        self.peak_h += hours * (excess_k > limit_k)
         if excess_k > max(self.peak_k, limit_k):
             self.peak_k, self.peak_speed = excess_k, speed
         elif excess_k < limit_k:
             if self.peak_k > self.record_k:
                 self.record_k, self.record_speed = self.peak_k, self.peak_speed
-            self.peak_k = 0.0
+            self.record_h = max(self.record_h, self.peak_h)
+            self.discard_peak()
 
     def discard_peak(self) -> None:
         """A peak that a stop or a greasing has ended is nothing that the bearing came through by itself."""
-        self.peak_k = 0.0
+        self.peak_k = self.peak_h = 0.0
 
     def usual_peak_k(self, speed: float) -> float:
-        return _RECORD_MARGIN * self.record_k if speed >= _RECORD_SPEED_SHARE * self.record_speed else 0.0
+        is_alike = speed >= _RECORD_SPEED_SHARE * self.record_speed
+        is_alike &= self.peak_h <= _RECORD_DURATION_FACTOR * self.record_h
+        return _RECORD_MARGIN * self.record_k if is_alike else 0.0
 
     def lasts(self) -> bool:
         """Tells whether it has been above the limit for three days, and does not fade."""
@@ -101,7 +108,7 @@ class HeatCourse(Struct, array_like=True, gc=False):
         days_k = [
             fmean(self.blocks_k[at : at + _BLOCKS_A_DAY]) for at in range(0, _KEPT_BLOCKS, _BLOCKS_A_DAY)
         ]
-        return min(days_k) > 0 and days_k[-1] >= days_k[0] - _FADES_K
+        return min(days_k) > 0 and days_k[-1] >= max(days_k) - _FADES_K
 
     def grows(self, limit_k: float) -> bool:
         blocks_k = self.blocks_k[-_GROWING_BLOCKS:]

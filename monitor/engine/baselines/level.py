@@ -112,6 +112,8 @@ class LevelTrack(Struct, array_like=True, gc=False):
     """It has run above its limit for this long, since it was last back half way to normal."""
     peers_db: float = 0.0
     """The loudest other unit of its machine was this far above its own normal when this one last was not."""
+    high_db: float = 0.0
+    """This is the mean excess of the latest readings in a row that were above the limit."""
 
     @property
     def baseline(self) -> Baseline:
@@ -122,6 +124,11 @@ class LevelTrack(Struct, array_like=True, gc=False):
         ready = sorted((each for each in self.baselines if each.is_ready), key=_as_unknown_is_highest)
         higher = [each for each in ready if _as_unknown_is_highest(each) > _as_unknown_is_highest(own)]
         return higher[0] if higher else ready[-1] if ready and not own.speed_rpm else own
+
+    @property
+    def rise_db(self) -> float:
+        """Gives the excess for comparing units. Unlike `excess_db`, it follows a lasting step at once."""
+        return self.high_db if self.exceeded_count else self.excess_db
 
     @property
     def is_raised(self) -> bool:
@@ -160,6 +167,9 @@ class LevelTrack(Struct, array_like=True, gc=False):
             self.exceeded_count, self.high_h = self.exceeded_count + 1, self.high_h + hours
         else:
             self.exceeded_count, self.exceeded_since_ns = 1, time_ns
+        if self.exceeded_count:
+            share = max(_SMOOTHING, 1 / self.exceeded_count, hours / _LONGEST_COUNTED_PAUSE_H)
+            self.high_db += share * (excess_db - self.high_db)
         if self.excess_db > _TREND_FROM_DB:
             self.trend = self.trend or Trend(time_ns)
             self.trend.add(time_ns, amplitude(min(excess_db, self.excess_db + margin_db)))

@@ -100,6 +100,8 @@ class ThermalModel(Struct, array_like=True, gc=False):
     slow_load: float = 0.0
     top_load: float = 1.0
     """These three are shares of the reference load."""
+    running_k: float = 0.0
+    """This was `lasting_own_k` when it last ran. A stop cures nothing, so at rest it does not fall below."""
 
     def __post_init__(self) -> None:
         # Schema version 2 may hold a fit from before load was an input.
@@ -181,7 +183,7 @@ class ThermalModel(Struct, array_like=True, gc=False):
 
     def _start_over(self) -> None:
         self.fit, self.fits, self.learned_h = _PRIOR_FIT, 0, 0.0
-        self.lasting_excess_k = self.lasting_own_k = 0.0
+        self.lasting_excess_k = self.lasting_own_k = self.running_k = 0.0
 
     def rest(self) -> None:
         """Takes the place of `compare` while the temperature says nothing about the bearing."""
@@ -195,6 +197,7 @@ class ThermalModel(Struct, array_like=True, gc=False):
         *,
         learn: bool,
         knows_duty: bool,
+        runs: bool,
     ) -> float:
         """Works out the excess and learns from a small one. `peers` are the machine's other bearings.
 
@@ -215,6 +218,11 @@ class ThermalModel(Struct, array_like=True, gc=False):
         share = 1 - math.exp(-hours / _LASTING_LAG_H)
         self.lasting_excess_k += share * (_within(self.excess_k, _COUNTED_ERROR_K) - self.lasting_excess_k)
         self.lasting_own_k += share * (_within(self.own_k, _COUNTED_ERROR_K) - self.lasting_own_k)
+        if runs:
+            self.running_k = self.lasting_own_k
+        elif self.running_k > 0:
+            self.lasting_own_k = max(self.lasting_own_k, self.running_k)
+            self.lasting_excess_k = max(self.lasting_excess_k, self.running_k)
         if not learn:
             return hours
         if self.lacks_ambient and self.is_ready:

@@ -5,8 +5,8 @@ readings instead. A fall to a fraction of it is a stop only if the unit is then 
 fresh grease or a repair can lower a level as much.
 
 The first readings may themselves have been of a machine at rest. A large and lasting leap from near the
-sensor's noise is therefore taken as the first start, and what was learned before it is dropped. The method
-and its factors are this project's own.
+sensor's noise is therefore taken as the first start, and what was learned before it is dropped, unless the
+machine's other sensors showed it running before. The method and its factors are this project's own.
 """
 
 from msgspec import Struct
@@ -63,6 +63,10 @@ class LevelContrast(Struct, array_like=True, gc=False):
     changed_ns: int = 0
     last_ran: bool = True
     """It last showed a start or a stop at this time, and this says which."""
+    seen_running: int = 0
+    """Other sensors showed the machine running at this many of the last readings at the first level."""
+    was_still: bool = False
+    """At the last of those readings its velocity was that of rest."""
 
     @property
     def runs(self) -> bool | None:
@@ -77,6 +81,13 @@ class LevelContrast(Struct, array_like=True, gc=False):
     def is_loud_in_shifts(self) -> bool:
         return self.loud_periods >= _LOUD_PERIODS
 
+    def is_at_first_level(self, level: float) -> bool:
+        return not self.proven and level < 2 * self.running_level
+
+    def note_other_sensors(self, *, runs: bool, is_still: bool) -> None:
+        """Takes in what the other sensors show while the level has not yet leapt."""
+        self.seen_running, self.was_still = (self.seen_running + 1) * runs, is_still
+
     def weigh(self, *, is_quiet: bool, is_lively: bool) -> None:
         """Takes in what else the unit showed at the latest level."""
         self.is_quiet, self.is_lively = is_quiet, is_lively
@@ -84,10 +95,13 @@ class LevelContrast(Struct, array_like=True, gc=False):
         if self.proven and self.runs is not None and self.runs != self.last_ran:
             self.changed_ns, self.last_ran = self.seen_ns, self.runs
 
-    def note(self, time_ns: int, level: float, floor: float, *, alerted: bool, may_start: bool) -> bool:
+    def note(
+        self, time_ns: int, level: float, floor: float, *, alerted: bool, may_start: bool, is_shaken: bool
+    ) -> bool:
         """Takes a level in. Returns True if the machine has only now started, and all before was standstill.
 
         `floor` is about what a cheap sensor reads at rest. It never decides alone, as gains differ.
+        `is_shaken` says that the velocity is that of a running machine.
         """
         if not self.proven:
             self._count_loud_periods(time_ns, level)
@@ -102,7 +116,12 @@ class LevelContrast(Struct, array_like=True, gc=False):
         if not (level and running):
             self.running_level = level or running
             return False
-        if (may_start or self.loud_count) and not self.proven and self._could_be_a_start(level, floor):
+        may_start = may_start and self.seen_running < _SURE_AFTER_READINGS
+        if (
+            (may_start or self.loud_count)
+            and not self.proven
+            and self._could_be_a_start(level, floor, is_shaken)
+        ):
             return self._note_loud(time_ns, level)
         self.loud_count = 0
         if self.count < (_SURE_AFTER_READINGS if alerted else _LEARNED_READINGS):
@@ -120,10 +139,11 @@ class LevelContrast(Struct, array_like=True, gc=False):
         elif self.loud_periods and time_ns - self.period_ended_ns > _LONGEST_WEEKEND_NS:
             self.loud_periods = 0
 
-    def _could_be_a_start(self, level: float, floor: float) -> bool:
+    def _could_be_a_start(self, level: float, floor: float, is_shaken: bool) -> bool:
         before = self.running_level
         near_the_floor = before < STOP_FACTOR * floor or not floor
-        if self.is_loud_in_shifts and near_the_floor and self._could_be_rest(before, floor):
+        has_other_signs = self.is_loud_in_shifts or (self.was_still and is_shaken)
+        if has_other_signs and near_the_floor and self._could_be_rest(before, floor):
             return level > STOP_FACTOR * before
         if before < floor < level:
             calibrated = self.quantity == VELOCITY

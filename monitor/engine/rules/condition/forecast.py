@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from monitor.engine.baselines.level import LevelTrack
 from monitor.engine.baselines.trend import Forecast
-from monitor.engine.rules.condition.level_baseline import ENERGY_LEVELS, critical_db
-from monitor.engine.rules.condition.levels import level_forecast, tracks_of
+from monitor.engine.rules.condition.level_baseline import critical_db
+from monitor.engine.rules.condition.levels import ENERGY_LEVELS, level_forecast, tracks_of
 from monitor.engine.rules.condition.thermal_anomaly import heat_forecast
 from monitor.engine.unit import Unit
 from monitor.model.quantities import VELOCITY

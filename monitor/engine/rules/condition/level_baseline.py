@@ -11,13 +11,18 @@ from msgspec import structs
 from monitor.engine.debouncer import LEARNED, Check, Threshold
 from monitor.engine.rules.base import on_axis
 from monitor.engine.rules.condition.learning_rule import LearningRule
-from monitor.engine.rules.condition.levels import Level, learned_levels, level_forecast, tracks_of
-from monitor.engine.rules.condition.neighbours import NEIGHBOUR, louder_neighbour
+from monitor.engine.rules.condition.levels import (
+    ENERGY_LEVELS,
+    Level,
+    learned_levels,
+    level_forecast,
+    tracks_of,
+)
+from monitor.engine.rules.condition.neighbours import NEIGHBOUR, awaits_a_neighbour, louder_neighbour
 from monitor.engine.unit import Unit
 from monitor.model.readings import Reading
 
 LEVELS = learned_levels("abnormal_noise")
-ENERGY_LEVELS = tuple(name for name, learning in LEVELS.items() if learning.measures_energy)
 # Ultrasound inspection takes these rises over the baseline for the start of damage and for advanced failure.
 _DAMAGE_DB, _ADVANCED_DB = 12.0, 16.0
 
@@ -54,6 +59,7 @@ def level_checks(rule: LearningRule, level: Level, reading: Reading) -> list[Che
         is_own
         and (level.excess_db > max(_DAMAGE_DB, 1.5 * margin_db) or level.has_lasted(unit.state.started_ns))
         and not unit.may_be_at_rest(reading.time_ns)
+        and (level.excess_db > critical_db(margin_db) or not awaits_a_neighbour(unit, name, level.track))
     )
     checks = [
         check(at_limit(_RAISED[name]), exceeded=is_own, recovered=is_back),

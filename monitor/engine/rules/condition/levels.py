@@ -19,6 +19,9 @@ from monitor.model.quantities import QUANTITIES, Learning, Quantity
 from monitor.model.readings import Reading
 from monitor.model.times import DAY_NS, HOUR_NS, MINUTE_NS, SECOND_NS
 
+ENERGY_LEVELS = tuple(
+    name for name, each in QUANTITIES.items() if each.learning and each.learning.measures_energy
+)
 # Readings closer than this add little once there is a baseline. Ten seconds would not allow for jitter.
 _SAMPLE_EVERY_NS = 9 * SECOND_NS
 # Once a rise must last this long anyway, a quiet level needs no closer look.
@@ -130,11 +133,16 @@ def tracks_of(unit: Unit, quantity: str) -> Iterator[LevelTrack]:
 
 
 def peers_tracks(unit: Unit, quantity: str, time_ns: int) -> Iterator[tuple[Unit, LevelTrack]]:
-    """Gives the tracks of the other units of its machine, leaving out those that have fallen silent."""
+    """Gives the tracks of the other units of its machine, leaving out those that have fallen silent.
+
+    Where a unit lacks this measure of energy, its others stand in.
+    """
     for peer in unit.peers():
-        for track in tracks_of(peer, quantity):
-            if time_ns - track.sampled_ns <= MAX_AGE_NS:
-                yield peer, track
+        has_a_match = quantity in peer.state.learned.tracks or quantity not in ENERGY_LEVELS
+        for name in (quantity,) if has_a_match else ENERGY_LEVELS:
+            for track in tracks_of(peer, name):
+                if time_ns - track.sampled_ns <= MAX_AGE_NS:
+                    yield peer, track
 
 
 def level_forecast(track: LevelTrack, excess_db: float, min_span_h: float = 0.0) -> Forecast | None:

@@ -6,6 +6,7 @@ becomes, as two can fail at once.
 """
 
 import math
+from statistics import median
 
 from monitor.engine.baselines.level import LevelTrack
 from monitor.engine.baselines.state import DefectLine
@@ -15,6 +16,7 @@ from monitor.engine.unit import Unit
 from monitor.model.findings import Diagnosis
 from monitor.model.quantities import ACCELERATION
 from monitor.model.readings import Reading
+from monitor.model.times import HOUR_NS, SECOND_NS
 
 NEIGHBOUR = "neighbour"
 
@@ -23,6 +25,7 @@ _LOUDER_DB = 3.0
 _LARGER_FACTOR = 2.0
 # Its limit may be wider than its neighbour's, so it need have been above it for only this share of the time.
 _EARLIER_SHARE = 0.5
+_LATE_FACTOR, _LONGEST_WAIT_NS = 1.2, 8 * HOUR_NS
 _SAME_RATE_SHARE = 0.02
 _SIZE_SMOOTHING = 0.3
 
@@ -31,15 +34,30 @@ def louder_neighbour(unit: Unit, quantity: str, track: LevelTrack) -> str:
     """Returns the id of the unit that explains this level's rise, or "" if none does."""
     if unit.state.is_called_out("abnormal_noise"):
         return ""
-    for peer, other in sorted(
-        peers_tracks(unit, quantity, track.sampled_ns), key=lambda each: -each[1].excess_db
-    ):
+    others = peers_tracks(unit, quantity, track.sampled_ns)
+    for peer, other in sorted(others, key=lambda each: -each[1].rise_db):
         # What the other had before this one rose explains nothing.
-        rise_db = other.excess_db - max(track.peers_db - _LOUDER_DB, 0.0)
-        is_first = other.high_h > 0 and other.high_h >= _EARLIER_SHARE * track.high_h
-        if is_first and rise_db >= track.excess_db + _LOUDER_DB:
+        rise_db = other.rise_db - max(track.peers_db - _LOUDER_DB, 0.0)
+        # It may have risen at any time in the pause before it was first seen high.
+        streak_ns = other.sampled_ns - other.exceeded_since_ns if other.exceeded_count else 0
+        high_h = max(other.high_h, streak_ns / HOUR_NS) + _pause_ns(peer) / HOUR_NS
+        is_high = other.exceeded_count or other.high_h
+        if is_high and high_h >= _EARLIER_SHARE * track.high_h and rise_db >= track.rise_db + _LOUDER_DB:
             return peer.config.id
     return line_source(unit, track.sampled_ns)
+
+
+def awaits_a_neighbour(unit: Unit, quantity: str, track: LevelTrack) -> bool:
+    """Tells whether a slower sensor on the machine, which may show the source, is soon to report."""
+    return not unit.state.is_called_out("abnormal_noise") and any(
+        other.sampled_ns < track.exceeded_since_ns
+        and track.sampled_ns - other.sampled_ns <= min(_LATE_FACTOR * _pause_ns(peer), _LONGEST_WAIT_NS)
+        for peer, other in peers_tracks(unit, quantity, track.sampled_ns)
+    )
+
+
+def _pause_ns(unit: Unit) -> float:
+    return median(unit.state.liveness.pauses_s or [0]) * SECOND_NS
 
 
 def note_line(unit: Unit, reading: Reading, diagnosis: Diagnosis) -> None:

@@ -17,6 +17,7 @@ _TREND_FROM_K = 3.0
 # Fresh grease heats a bearing most in this many running hours, in which nothing is learned. The pause is no
 # longer, or a bearing that is greased every week would never learn.
 _UNLEARNED_CHURNING_H = 24.0
+_WARM_UP_NS = HOUR_NS
 _PEER_MAX_AGE_NS = 2 * HOUR_NS
 
 
@@ -62,14 +63,17 @@ def sample_temperature(unit: Unit, reading: Reading, temperature_c: float) -> tu
 def _compare(unit: Unit, probe: ThermalTrack, temperature_c: float, *, learn: bool) -> None:
     model, course, operation = probe.model, probe.course, unit.operation
     least_k, pause_h = unit.config.alerts.overheating.above_expected_k, model.unfitted_h
+    # Friction takes a while to show as heat, so the first hour of a run counts as rest.
+    running_ns = probe.sampled_ns - unit.state.started_ns + probe.pause_ns / 2
+    runs = operation.runs is not False and running_ns >= _WARM_UP_NS
     hours = model.compare(
-        temperature_c, peers_of(unit, probe), least_k, learn=learn, knows_duty=operation.is_proven
+        temperature_c, peers_of(unit, probe), least_k, learn=learn, knows_duty=operation.is_proven, runs=runs
     )
     if not (hours and model.is_ready):
         model.is_current = bool(hours)
         course.discard_peak()
         return
-    limit_k, runs = model.limit_k(least_k), operation.runs is not False
+    limit_k = model.limit_k(least_k)
     course.add(pause_h, model.own_k - limit_k, runs=runs)
     if not runs or unit.state.learned.churning_h:
         course.discard_peak()

@@ -2,7 +2,7 @@
 
 - Heat that is brief, fades or is shared with the machine's other bearings is a notice.
 - Heat that lasts or keeps growing is a warning.
-- A runaway is a warning at once, and critical if it goes on.
+- A runaway is a warning at once, and critical if it goes on. A shared one must go that far to be a warning.
 """
 
 from functools import partial
@@ -115,7 +115,12 @@ def _excess_checks(rule: LearningRule, probe: ThermalTrack, channel: str) -> lis
         (_WARM, limit_k if lasting_k > limit_k else brief_limit_k, is_warm, is_back),
         (_AFTER_GREASING, limit_k, is_warm and is_fresh_grease, is_back),
         (_LASTING, limit_k, persists and model.own_k > limit_k and not is_conducted, is_own_back),
-        (_RUNAWAY, runaway_k, excess_k > runaway_k and not is_shared, is_own_back),
+        (
+            _RUNAWAY,
+            runaway_k,
+            excess_k > (critical_k if is_shared else runaway_k),
+            is_own_back and excess_k <= runaway_k,
+        ),
         (_FAR_ABOVE, critical_k, excess_k > critical_k and not is_shared, excess_k <= runaway_k),
     )
     detail = f"{model.expected_c + excess_k:.0f} °C where {model.expected_c:.0f} °C is normal"
@@ -186,6 +191,11 @@ def heat_text(unit: Unit, check: Check) -> AlertText:
         _RUNAWAY.name: stop_if_worse,
         _FAR_ABOVE.name: "Reduce the load or stop the machine now, then check the grease and the mounting.",
     }
+    if unit.operation.runs is False:
+        causes = (
+            "Its machine seems to stand, so the heat comes from outside, or its speed or load reads wrong."
+        )
+        return AlertText(f"{message} {causes}", actions[name])
     return AlertText(f"{message} {_CAUSES}", actions[name])
 
 
