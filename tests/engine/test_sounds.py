@@ -58,9 +58,9 @@ def test_new_sound_is_a_notice_with_the_catalogues_cause_and_remedy(sound, row, 
 def test_simulated_sound_is_named_through_replay(sound, tmp_path):
     rng, rows = np.random.default_rng(1), []
     for index, heard in enumerate([None] * 10 + [sound] * 3):
-        rows.append({"time": START_S + 600 * index, "waveform": tmp_path / f"{index}.wav"})
+        rows.append({"unit": "fan", "time": START_S + 600 * index, "waveform": tmp_path / f"{index}.wav"})
         wavfile.write(rows[-1]["waveform"], 12_800, housing_acceleration_g(rng, 1450, sound=heard))
-    (raised,) = replayed({"bearing": "UCP205D1", "rpm": 1450}, rows)
+    (raised,) = replayed({"fan": {"bearing": "UCP205D1", "rpm": 1450}}, rows)
     assert (raised["finding"], raised["share"]) == (sound, 1)
 
 
