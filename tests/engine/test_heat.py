@@ -90,3 +90,11 @@ def test_heat_on_a_day_shift_becomes_a_warning_and_no_morning_clears_it():
             de=at(lambda hour, top_k=rise_k: 20 + top_k * math.exp(-hour / 0.7), ambient_c=20, speed_rpm=0),
         )
     assert [title.partition(":")[0] for title in fan.titles()] == ["NOTICE", "WARNING"]
+
+
+def test_long_stop_after_a_warm_run_does_not_raise_what_is_expected():
+    fan = Fan1(every_s=3600)
+    for _ in range(6):
+        fan.run(24, de=at(50)).run(24, de=at(22, speed_rpm=0))
+    fan.run(24, de=at(55)).run(60 * 24, de=at(22, speed_rpm=0))
+    assert fan.status()["expected_temperature_c"] == pytest.approx(22, abs=2)

@@ -226,7 +226,7 @@ class ThermalModel(Struct, array_like=True, gc=False):
         if not learn:
             return hours
         if self.lacks_ambient and self.is_ready:
-            self._follow_season(hours, peers)
+            self._follow_season(hours, peers, runs=runs)
         # Learning stops a third of the way to the limit, or a slow drift would drag the model along.
         is_near = self.lasting_excess_k < (self.limit_k(least_k) + self.uncertainty_k) / 3
         lost_input = self.lost_duty or (self.knows_ambient and self.lacks_ambient)
@@ -247,10 +247,11 @@ class ThermalModel(Struct, array_like=True, gc=False):
             self.quick_load**2,
         )
 
-    def _follow_season(self, hours: float, peers: Sequence["ThermalModel"]) -> None:
+    def _follow_season(self, hours: float, peers: Sequence["ThermalModel"], *, runs: bool) -> None:
         """Follows only the heat that the other bearings have too, as the rest may be a fault."""
-        lasting_k = self.lasting_excess_k
-        shared_k = max(min([lasting_k, *(each.lasting_excess_k for each in peers)]), -abs(lasting_k))
+        # At rest the lasting excess is held from the last run, and says nothing of the weather.
+        excesses_k = [each.lasting_excess_k if runs else each.excess_k for each in (self, *peers)]
+        shared_k = max(min(excesses_k), -abs(excesses_k[0]))
         step_k = shared_k * hours / _SEASON_LAG_H
         step_k = step_k if peers else _within(step_k, _SEASON_K_PER_H * hours)
         self.season_k = _within(self.season_k + step_k, _SEASON_REACH_K)
