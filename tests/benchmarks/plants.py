@@ -136,6 +136,10 @@ def share_caught(outcomes, heat):
     return fmean(fmean(tries) for each in outcomes for tries in each.caught[heat.name].values())
 
 
+def tries_of(outcomes, heat):
+    return [caught for each in outcomes for tries in each.caught[heat.name].values() for caught in tries]
+
+
 def chosen_without(site, outcomes):
     """Returns the preset that catches most on the other sites, of those that are quiet enough there."""
     others = [each for each in measured.SITES if each != site]
@@ -152,14 +156,15 @@ def chosen_without(site, outcomes):
 def heat_table(title, outcomes):
     """`outcomes` has one for each site, under the words for its row."""
     print(f"\n{title}\n{'':20}{'call-outs':>10}{'a year':>8}" + "".join(f"{heat.name:>20}" for heat in HEATS))
-    rows = [*((words, [site], [each]) for (site, words), each in outcomes.items())]
+    rows = [(words, [site], [each]) for (site, words), each in outcomes.items()]
     rows.append(("all", [site for site, _ in outcomes], list(outcomes.values())))
     for words, sites, there in rows:
         count = sum(each.call_outs for each in there)
-        tries = [sum(len(t) for each in there for t in each.caught[heat.name].values()) for heat in HEATS]
-        shares = (f"{share_caught(there, heat):.0%} of {n}" for heat, n in zip(HEATS, tries, strict=True))
+        shares = (f"{share_caught(there, heat):.0%} of {len(tries_of(there, heat))}" for heat in HEATS)
         per_year = count / sum(map(bearing_years, sites))
         print(f"{words:20}{count:>10}{per_year:>8.1f}" + "".join(f"{each:>20}" for each in shares))
+    pooled = (fmean(tries_of(outcomes.values(), heat)) for heat in HEATS)
+    print(f"{'all, each try counting the same':38}" + "".join(f"{each:>20.0%}" for each in pooled))
 
 
 def print_heat():

@@ -205,6 +205,5 @@ class SensorSilent(Rule):
         if settings.after_s:
             return [Coverage("on", f"warning after {format_duration(settings.after_s)} ({SITE_SETTING})")]
         at_least = format_duration(settings.at_least_s)
-        return [
-            Coverage("on", f"warning after {settings.missed_reports:g} usual pauses, and at least {at_least}")
-        ]
+        pauses = f"{settings.missed_reports:g} of its usual pauses or gaps"
+        return [Coverage("on", f"warning after {pauses}, and at least {at_least}")]
