@@ -44,8 +44,11 @@ def note_arrival(liveness: Liveness, arrival_ns: int) -> None:
 
 
 def _note_gap(liveness: Liveness, quiet_s: float, arrival_ns: int) -> None:
+    is_gap = len(liveness.pauses_s) >= PAUSES_TO_TRUST and quiet_s > 1.5 * min(liveness.pauses_s)
+    if not (is_gap or liveness.gaps):
+        return
     gaps = [each for each in liveness.gaps if arrival_ns - each[1] < _GAP_KEPT_NS]
-    if len(liveness.pauses_s) >= PAUSES_TO_TRUST and quiet_s > 1.5 * min(liveness.pauses_s):
+    if is_gap:
         gaps = sorted([*gaps, (round(quiet_s), arrival_ns)], reverse=True)
     liveness.gaps = tuple(gaps[:_GAPS_KEPT])
 

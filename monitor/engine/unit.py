@@ -100,6 +100,9 @@ class Unit:
     def _detect_run_state(self, reading: Reading, values: dict[str, float]) -> None:
         evidence, detector, time_ns = self.evidence, self.detector, reading.time_ns
         evidence.note_signals(time_ns, values)
+        if operation := detector.plain_running(evidence, time_ns, values):
+            self.follow(operation, time_ns)
+            return
         if not (reading.invalid or self.state.out_of_service):
             detector.note_contradiction(evidence, time_ns, values)
         if not (reading.invalid or detector.has_signal(evidence, time_ns)):

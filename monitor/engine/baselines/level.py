@@ -119,7 +119,7 @@ class LevelTrack(Struct, array_like=True, gc=False):
     def baseline(self) -> Baseline:
         """Gives the baseline that judges the latest speed, which is its own or one that stands in."""
         own = self.baselines[0]
-        if own.is_ready:
+        if len(self.baselines) == 1 or own.is_ready:
             return own
         ready = sorted((each for each in self.baselines if each.is_ready), key=_as_unknown_is_highest)
         higher = [each for each in ready if _as_unknown_is_highest(each) > _as_unknown_is_highest(own)]
@@ -143,13 +143,12 @@ class LevelTrack(Struct, array_like=True, gc=False):
         hours = min((time_ns - self.sampled_ns) / HOUR_NS, _LONGEST_COUNTED_PAUSE_H)
         self.sampled_ns = time_ns
         excess_db, margin_db = level_db - baseline.normal_db, baseline.margin_db
-        if baseline.is_ready:
+        if is_judged := baseline.is_ready:
             self._compare(time_ns, excess_db, margin_db, hours)
             # Learning stops half way to the limit, or a slow decline would drag the normal along.
             may_learn = may_learn and not self.exceeded_count and self.excess_db < margin_db / 2
         else:
             self.exceeded_count = 0
-        is_judged = baseline.is_ready
         if may_learn and not own.is_firm:
             own.learn(level_db, hours, least_db)
         return excess_db if is_judged else None

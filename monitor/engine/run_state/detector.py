@@ -10,7 +10,8 @@ a doubt never hides anything.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from monitor.engine.run_state.evidence import Evidence
 from monitor.engine.run_state.state import Contradiction, Load
@@ -33,7 +34,7 @@ _SLOWEST_SIGNAL_NS = 6 * HOUR_NS
 _FORGOTTEN_AFTER_NS = 7 * DAY_NS
 
 
-class Operation(NamedTuple):
+class Operation(Struct, frozen=True, gc=False):
     """How a unit's machine runs at one time."""
 
     runs: bool | None = None
@@ -47,7 +48,7 @@ class Operation(NamedTuple):
     """The speed or the load that decides was measured at this time."""
 
 
-class _Signal(NamedTuple):
+class _Signal(Struct, frozen=True, gc=False):
     """What a speed or a load says."""
 
     source: Evidence
@@ -57,7 +58,7 @@ class _Signal(NamedTuple):
     runs: bool
 
 
-class _Objection(NamedTuple):
+class _Objection(Struct, frozen=True, gc=False):
     """What speaks against a signal at one reading."""
 
     finding: str
@@ -84,6 +85,21 @@ class RunStateDetector:
         if signal.runs and self._is_doubted(time_ns):
             return Operation()
         return Operation(signal.runs, _speed_rpm_of(own, speed), measured_load, True, signal.time_ns)
+
+    def plain_running(self, own: Evidence, time_ns: int, values: dict[str, float]) -> Operation | None:
+        """Gives cheaply what `operation` would, if the reading has a speed that nothing speaks against."""
+        state, speed = own.state, own.state.speed_rpm
+        if speed is None or speed.time_ns != time_ns or speed.value < STANDSTILL_BELOW_RPM:
+            return None
+        if state.learned.tracks and not own.is_plainly_shaken(values):
+            return None
+        has_load = False
+        for each in self._units:
+            if each.state.contradiction:
+                return None
+            has_load |= each.state.load is not None
+        load = self._load(own, time_ns) if has_load else None
+        return Operation(True, speed.value, load.source.state.load if load else None, True, time_ns)
 
     def has_signal(self, own: Evidence, time_ns: int) -> bool:
         """Tells whether a speed or a load decides, so that a contrast in the vibration means nothing."""
@@ -180,7 +196,7 @@ class RunStateDetector:
             for each in self._units
             if (sample := each.state.speed_rpm) and _is_fresh(sample.time_ns, time_ns)
         ]
-        return _strongest(signals)
+        return _strongest(signals) if signals else None
 
     def _load(self, own: Evidence, time_ns: int) -> _Signal | None:
         """Always takes the same unit's, as the thermal model could not tell one meter from another."""
@@ -220,11 +236,11 @@ def _is_fresh(measured_ns: int, time_ns: int) -> bool:
     return -_MAX_LEAD_NS <= time_ns - measured_ns <= _SIGNAL_MAX_AGE_NS
 
 
-def _strongest(signals: list[_Signal]) -> _Signal | None:
+def _strongest(signals: list[_Signal]) -> _Signal:
     """Of the speeds that were measured at about the latest time, one that says "running" wins."""
-    newest_ns = max((each.time_ns for each in signals), default=0)
+    newest_ns = max(each.time_ns for each in signals)
     recent = (each for each in signals if newest_ns - each.time_ns < _LASTS_NS)
-    return max(recent, key=lambda each: (each.runs, each.time_ns), default=None)
+    return max(recent, key=lambda each: (each.runs, each.time_ns))
 
 
 def _is_telling(signal: _Signal) -> bool:

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterable
 from itertools import starmap
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from monitor.engine.baselines.level import Baseline, amplitude
 from monitor.engine.run_state.contrast import RUN_INDICATORS, LevelContrast
@@ -36,7 +37,7 @@ _SHAKEN_FACTOR = 4.0
 _COOLED_K, _COOLED_AFTER_NS = 5.0, 6 * HOUR_NS
 
 
-class Level(NamedTuple):
+class Level(Struct, frozen=True, gc=False):
     """The latest value of a level, as an amplitude, and what is known to compare it with."""
 
     value: float
@@ -64,7 +65,7 @@ class Level(NamedTuple):
         return self.value < min(self.quiet_below, _REST_SHARE * (self.own_normal or 0.0))
 
 
-class Vibration(NamedTuple):
+class Vibration(Struct, frozen=True, gc=False):
     """A unit's latest levels by quantity, each from the channel where it is highest."""
 
     time_ns: int
@@ -77,7 +78,7 @@ class Vibration(NamedTuple):
         return " and ".join(QUANTITIES[name].words(value) for name, value in list(values.items())[:2])
 
 
-class OtherSigns(NamedTuple):
+class OtherSigns(Struct, frozen=True, gc=False):
     """What a unit's temperature and the machine's other units say of its running."""
 
     is_cold: bool

@@ -72,7 +72,7 @@ class HighVibration(LearningRule):
         velocity_mm_s = values.get(VELOCITY)
         if velocity_mm_s is None:
             return []
-        checks = self.isolated(self._learned_checks, reading, velocity_mm_s) if self.learns else []
+        checks = self.isolated(HighVibration._learned_checks, reading, velocity_mm_s) if self.learns else []
         if not checks and velocity_mm_s <= self._warning_mm_s and self.is_calm:
             return []
         unit, share = self.unit, self._settings.hysteresis_pct / 100

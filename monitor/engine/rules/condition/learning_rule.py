@@ -1,7 +1,7 @@
 """What the rules with learned limits have in common."""
 
 from collections.abc import Callable, Sequence
-from typing import ParamSpec
+from typing import Self
 
 from msgspec import structs
 
@@ -9,8 +9,7 @@ from monitor.engine.debouncer import Check, Threshold
 from monitor.engine.rules.base import Rule
 from monitor.engine.settings import Delays
 from monitor.engine.unit import Unit
-
-_Arguments = ParamSpec("_Arguments")
+from monitor.model.readings import Reading
 
 
 class LearningRule(Rule):
@@ -35,11 +34,11 @@ class LearningRule(Rule):
         return super().still_has(stored)
 
     def isolated(
-        self, judge: Callable[_Arguments, list[Check]], *args: _Arguments.args, **kwargs: _Arguments.kwargs
+        self, judge: Callable[[Self, Reading, float], list[Check]], reading: Reading, value: float
     ) -> list[Check]:
         """Makes the learned checks. A bug in them is reported, and the fixed limits are still checked."""
         try:
-            return judge(*args, **kwargs)
+            return judge(self, reading, value)
         except Exception as bug:  # noqa: BLE001
             self.note_bug(bug)
             return []

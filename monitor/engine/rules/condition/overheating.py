@@ -62,7 +62,7 @@ class Overheating(LearningRule):
         temperature_c = values.get("temperature_c")
         if temperature_c is None:
             return []
-        checks = self.isolated(heat_checks, self, reading, temperature_c) if self.learns else []
+        checks = self.isolated(heat_checks, reading, temperature_c) if self.learns else []
         if (
             temperature_c > self._lowest_limit_c
             or self.unit.state.above_max_since_ns

@@ -24,8 +24,9 @@ class Overspeed(Rule):
         )
 
     def on_reading(self, reading: Reading, values: dict[str, float]) -> list[Check]:
-        speed_rpm = values.get("speed_rpm", self._from_another_unit())
-        if speed_rpm is None:
+        if (speed_rpm := values.get("speed_rpm")) is not None:
+            self._taken_ns = reading.time_ns
+        elif (speed_rpm := self._from_another_unit()) is None:
             return []
         threshold = self.thresholds[0]
         if abs(speed_rpm) <= threshold.limit and self.is_calm:

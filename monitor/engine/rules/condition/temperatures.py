@@ -31,7 +31,7 @@ def sample_temperature(unit: Unit, reading: Reading, temperature_c: float) -> tu
     if pause_ns < (MINUTE_NS if is_runaway or temperature_c > probe.rise.limit_c else _SAMPLE_EVERY_NS):
         return probe, False
     hours, probe.sampled_ns, probe.pause_ns = pause_ns / HOUR_NS, time_ns, pause_ns
-    runs, speed_rpm, load, *_ = unit.operation
+    runs, speed_rpm, load = unit.operation.runs, unit.operation.speed_rpm, unit.operation.load
     ambient, learned = ambient_of(unit, time_ns), unit.state.learned
     air_c = ambient.highest_c if ambient and ambient.origin == "measured" else None
     turns = bool(unit.is_warm(time_ns)) if runs is None else runs
