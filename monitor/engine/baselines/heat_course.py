@@ -24,10 +24,13 @@ _GROWING_BLOCKS, _GROWS_K = 5, 0.5
 _GROWS_FROM_SHARE, _GROWS_TO_SHARE = -0.7, 0.2
 # The heat of fresh grease is at its highest within this time, and fades by at least this much after it.
 _CHURNING_PEAKS_WITHIN_H, _CHURNING_FADES_K = 48.0, 1.0
+# A peak counts from where the bearing was, if that was cooler than expected by up to this much. That starting
+# point is forgotten at this pace, so that a day's warming is no part of a peak.
+_COOL_START_K, _COOL_START_FADES_K_PER_H = 8.0, 1.0
 # A peak that the bearing has come through by itself is forgotten at this pace. It is allowed again with this
 # margin, at no less than this share of the speed that it came at, and for this many times as long.
 _RECORD_FADES_H = 180 * 24.0
-_RECORD_MARGIN, _RECORD_SPEED_SHARE, _RECORD_DURATION_FACTOR = 1.15, 0.85, 2.0
+_RECORD_MARGIN, _RECORD_SPEED_SHARE, _RECORD_DURATION_FACTOR = 1.1, 0.85, 2.0
 
 
 class HeatCourse(Struct, array_like=True, gc=False):
@@ -46,9 +49,11 @@ class HeatCourse(Struct, array_like=True, gc=False):
     top_k: float = 0.0
     top_h: float = 0.0
     """This was the spell's highest excess over hours, and it came so long after its start."""
+    start_k: float = 0.0
+    """A peak counts from this excess, which is at most 0."""
     peak_k: float = 0.0
     peak_speed: float = 0.0
-    """This is the highest excess of the moment since the last normal one, and the speed at that time."""
+    """This is the height of the present peak, and the speed at its top."""
     record_k: float = 0.0
     record_speed: float = 0.0
     peak_h: float = 0.0
@@ -80,13 +85,18 @@ class HeatCourse(Struct, array_like=True, gc=False):
         if lasting_k > self.top_k:
             self.top_k, self.top_h = lasting_k, self.spell_h
 
-    def follow_peak(self, hours: float, excess_k: float, speed: float, limit_k: float) -> None:
-        """Takes in the excess of the moment of a bearing that runs."""
+    def follow_start(self, hours: float, own_k: float) -> None:
+        """Takes in the bearing's own excess of the moment."""
+        self.start_k = max(-_COOL_START_K, min(0.0, own_k, self.start_k + _COOL_START_FADES_K_PER_H * hours))
+
+    def follow_peak(self, hours: float, own_k: float, speed: float, limit_k: float) -> None:
+        """Takes in the own excess of the moment of a bearing that runs."""
+        height_k = own_k - self.start_k
         self.record_k *= math.exp(-hours / _RECORD_FADES_H)
-        self.peak_h += hours * (excess_k > limit_k)
-        if excess_k > max(self.peak_k, limit_k):
-            self.peak_k, self.peak_speed = excess_k, speed
-        elif excess_k < limit_k:
+        self.peak_h += hours * (height_k > limit_k)
+        if height_k > max(self.peak_k, limit_k):
+            self.peak_k, self.peak_speed = height_k, speed
+        elif height_k < limit_k:
             if self.peak_k > self.record_k:
                 self.record_k, self.record_speed = self.peak_k, self.peak_speed
             self.record_h = max(self.record_h, self.peak_h)

@@ -49,6 +49,8 @@ _SIGMAS = 3.0
 # Without an ambient, the season is followed with this lag and within this reach. A bearing with no others to
 # compare with follows no faster than the seasons turn, and is allowed a heat wave.
 _SEASON_LAG_H = 96.0
+# Single days would push the season up, as it follows the bearings' shared warmth further than their cold.
+_DAYS_LAG_H = 48.0
 _SEASON_REACH_K = 25.0
 _SEASON_K_PER_H = 0.15 / 24
 _WEATHER_K = 2.0
@@ -102,6 +104,8 @@ class ThermalModel(Struct, array_like=True, gc=False):
     """These three are shares of the reference load."""
     running_k: float = 0.0
     """This was `lasting_own_k` when it last ran. A stop cures nothing, so at rest it does not fall below."""
+    days_excess_k: float = 0.0
+    """This is the excess over the last days, at rest too, which the season follows."""
 
     def __post_init__(self) -> None:
         # Schema version 2 may hold a fit from before load was an input.
@@ -183,7 +187,7 @@ class ThermalModel(Struct, array_like=True, gc=False):
 
     def _start_over(self) -> None:
         self.fit, self.fits, self.learned_h = _PRIOR_FIT, 0, 0.0
-        self.lasting_excess_k = self.lasting_own_k = self.running_k = 0.0
+        self.lasting_excess_k = self.lasting_own_k = self.running_k = self.days_excess_k = 0.0
 
     def rest(self) -> None:
         """Takes the place of `compare` while the temperature says nothing about the bearing."""
@@ -218,6 +222,8 @@ class ThermalModel(Struct, array_like=True, gc=False):
         share = 1 - math.exp(-hours / _LASTING_LAG_H)
         self.lasting_excess_k += share * (_within(self.excess_k, _COUNTED_ERROR_K) - self.lasting_excess_k)
         self.lasting_own_k += share * (_within(self.own_k, _COUNTED_ERROR_K) - self.lasting_own_k)
+        days_share = 1 - math.exp(-hours / _DAYS_LAG_H)
+        self.days_excess_k += days_share * (_within(self.excess_k, _COUNTED_ERROR_K) - self.days_excess_k)
         if runs:
             self.running_k = self.lasting_own_k
         elif self.running_k > 0:
@@ -226,7 +232,7 @@ class ThermalModel(Struct, array_like=True, gc=False):
         if not learn:
             return hours
         if self.lacks_ambient and self.is_ready:
-            self._follow_season(hours, peers, runs=runs)
+            self._follow_season(hours, peers)
         # Learning stops a third of the way to the limit, or a slow drift would drag the model along.
         is_near = self.lasting_excess_k < (self.limit_k(least_k) + self.uncertainty_k) / 3
         lost_input = self.lost_duty or (self.knows_ambient and self.lacks_ambient)
@@ -247,11 +253,10 @@ class ThermalModel(Struct, array_like=True, gc=False):
             self.quick_load**2,
         )
 
-    def _follow_season(self, hours: float, peers: Sequence["ThermalModel"], *, runs: bool) -> None:
+    def _follow_season(self, hours: float, peers: Sequence["ThermalModel"]) -> None:
         """Follows only the heat that the other bearings have too, as the rest may be a fault."""
-        # At rest the lasting excess is held from the last run, and says nothing of the weather.
-        excesses_k = [each.lasting_excess_k if runs else each.excess_k for each in (self, *peers)]
-        shared_k = max(min(excesses_k), -abs(excesses_k[0]))
+        # Another bearing may have cooled by itself, so its cold counts only as far as this one has moved.
+        shared_k = max(min(each.days_excess_k for each in (self, *peers)), -abs(self.days_excess_k))
         step_k = shared_k * hours / _SEASON_LAG_H
         step_k = step_k if peers else _within(step_k, _SEASON_K_PER_H * hours)
         self.season_k = _within(self.season_k + step_k, _SEASON_REACH_K)

@@ -27,7 +27,8 @@ def sample_temperature(unit: Unit, reading: Reading, temperature_c: float) -> tu
     probe = unit.state.learned.probes.get(reading.channel) or _new_probe(unit, reading, temperature_c)
     model, pause_ns = probe.model, time_ns - probe.sampled_ns
     # A runaway must be told at once, and a rise may have a harmless cause, such as a higher speed.
-    is_runaway = model.is_ready and temperature_c - model.expected_c > settings.runaway_k
+    peak_k = temperature_c - model.expected_c - probe.course.start_k
+    is_runaway = model.is_ready and peak_k > settings.runaway_k
     if pause_ns < (MINUTE_NS if is_runaway or temperature_c > probe.rise.limit_c else _SAMPLE_EVERY_NS):
         return probe, False
     hours, probe.sampled_ns, probe.pause_ns = pause_ns / HOUR_NS, time_ns, pause_ns
@@ -69,6 +70,7 @@ def _compare(unit: Unit, probe: ThermalTrack, temperature_c: float, *, learn: bo
     hours = model.compare(
         temperature_c, peers_of(unit, probe), least_k, learn=learn, knows_duty=operation.is_proven, runs=runs
     )
+    course.follow_start(pause_h, model.own_k)
     if not (hours and model.is_ready):
         model.is_current = bool(hours)
         course.discard_peak()
@@ -78,7 +80,7 @@ def _compare(unit: Unit, probe: ThermalTrack, temperature_c: float, *, learn: bo
     if not runs or unit.state.learned.churning_h:
         course.discard_peak()
     else:
-        course.follow_peak(hours, model.excess_k, model.quick_speed, limit_k)
+        course.follow_peak(hours, model.own_k, model.quick_speed, limit_k)
     if not runs:
         return
     course.follow_spell(hours, model.lasting_own_k, limit_k)

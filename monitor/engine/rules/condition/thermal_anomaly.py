@@ -99,7 +99,8 @@ def _excess_checks(rule: LearningRule, probe: ThermalTrack, channel: str) -> lis
         model.brief_limit_k(settings.above_expected_k),
     )
     excess_k, lasting_k = model.excess_k, max(model.lasting_excess_k, model.lasting_own_k)
-    if rule.is_calm and lasting_k < limit_k / 2 and excess_k < min(brief_limit_k, settings.runaway_k):
+    peak_k = model.own_k - course.start_k
+    if rule.is_calm and lasting_k < limit_k / 2 and excess_k < brief_limit_k and peak_k < settings.runaway_k:
         return []
     peers_k = [each.excess_k for each in peers_of(unit, probe)]
     is_warm = excess_k > brief_limit_k or min(max(excess_k, model.own_k), lasting_k) > limit_k
@@ -108,20 +109,17 @@ def _excess_checks(rule: LearningRule, probe: ThermalTrack, channel: str) -> lis
     persists = course.grows(limit_k) or course.lasts() or has_outlasted_grease
     is_conducted = excess_k <= _SHARED_SHARE * max(peers_k, default=0.0)
     is_shared = is_conducted or (bool(peers_k) and min(peers_k) >= _SHARED_SHARE * excess_k)
-    runaway_k, critical_k = _runaway_limits_k(probe, settings.runaway_k, is_churning=is_churning)
+    hot_k, critical_k = _runaway_limits_k(probe, settings.runaway_k, is_churning=is_churning)
+    # The alert gives the whole excess, and so needs its limit in those terms.
+    runaway_k = critical_k if is_conducted else min(hot_k + excess_k - peak_k, critical_k)
     back_k = limit_k - min(settings.hysteresis_k, limit_k / 2)
     is_back, is_own_back = max(excess_k, lasting_k) <= back_k, max(model.own_k, model.lasting_own_k) <= back_k
     outcomes = (
         (_WARM, limit_k if lasting_k > limit_k else brief_limit_k, is_warm, is_back),
         (_AFTER_GREASING, limit_k, is_warm and is_fresh_grease, is_back),
         (_LASTING, limit_k, persists and model.own_k > limit_k and not is_conducted, is_own_back),
-        (
-            _RUNAWAY,
-            runaway_k,
-            excess_k > (critical_k if is_shared else runaway_k),
-            is_own_back and excess_k <= runaway_k,
-        ),
-        (_FAR_ABOVE, critical_k, excess_k > critical_k and not is_shared, excess_k <= runaway_k),
+        (_RUNAWAY, runaway_k, excess_k > runaway_k, is_own_back and excess_k <= hot_k),
+        (_FAR_ABOVE, critical_k, excess_k > critical_k and not is_shared, excess_k <= hot_k),
     )
     detail = f"{model.expected_c + excess_k:.0f} °C where {model.expected_c:.0f} °C is normal"
     at_rest = unit.operation.runs is False
