@@ -110,6 +110,12 @@ class UnitState(Struct, omit_defaults=True):
         alarm = self.alarms.get(rule)
         return alarm is not None and alarm.open is not None and alarm.open.severity != "notice"
 
+    def is_start_unsure(self) -> bool:
+        """Tells whether a leap was taken for the first start, and neither a stop nor the crew has said so."""
+        contrast = self.learned.contrast
+        settled_ns = max(self.attended_ns, self.started_ns, self.stopped_since_ns or 0)
+        return contrast is not None and contrast.unsure_start_ns > settled_ns
+
     def forget_standstill(self) -> None:
         """Drops the normals and the alerts' learned conditions, as the machine has only now first started."""
         self.learned.tracks, self.learned.probes, self.learned.plain_records = {}, {}, 0

@@ -8,6 +8,7 @@ from monitor.engine.run_state.evidence import Evidence, OtherSigns
 from monitor.engine.state import MAX_AGE_NS, LatestValues, Sample, UnitState
 from monitor.engine.unit_config import UnitConfig
 from monitor.model.readings import Reading
+from monitor.model.times import HOUR_NS
 
 # A sensor that invents axis names must not grow the state without end.
 _MAX_CHANNELS = 32
@@ -141,6 +142,11 @@ class Unit:
             return False
         is_warm = self.is_warm(time_ns)
         return is_warm is False or (is_warm is None and self.evidence.has_quiet_velocity(time_ns))
+
+    def may_be_starting(self, time_ns: int) -> bool:
+        """Tells whether its level has just leapt, and its housing has yet to show if it ever ran before."""
+        contrast = self.state.learned.contrast
+        return contrast is not None and contrast.awaits_warmth and time_ns - contrast.seen_ns < HOUR_NS
 
     def latest_ambient_c(self) -> float | None:
         """Returns the newer of its own and its ambient sensor's value, however old, else the fixed one."""

@@ -150,3 +150,42 @@
     - 6d abnormal_noise raised
     - 7d abnormal_noise cleared
     - 13d abnormal_noise raised
+
+- name: a standby machine that is shaken at rest has its first start shown by the housing that warms
+  every: 10m
+  given:
+    - {for: 7d, acceleration_rms_g: 0.05, velocity_rms_mm_s: 0.8, temperature_c: 24}
+    - {for: 1h, acceleration_rms_g: 0.5, velocity_rms_mm_s: 2.2, temperature_c: [24, 25, 26, 27, 28, 29]}
+    - {for: 1d, acceleration_rms_g: 0.5, velocity_rms_mm_s: 2.2, temperature_c: 33}
+  expect: []
+
+- name: the same leap is damage if the housing stays as it was for two hours
+  every: 10m
+  given:
+    - {for: 7d, acceleration_rms_g: 0.05, temperature_c: 24}
+    - {for: 4h, acceleration_rms_g: 0.5, temperature_c: 24}
+  expect: [170h abnormal_noise raised critical]
+
+- name: a leap that nothing shows to be a start is a notice, until the machine stops
+  every: 20m
+  given:
+    - &rest {for: 2d, acceleration_rms_g: 0.05}
+    - &run {for: 3d, acceleration_rms_g: 1.5}
+    - *rest
+    - *run
+  expect: [49h abnormal_noise raised notice unspecified, 121h abnormal_noise cleared]
+  says: until now it had 0.05. Either its machine has only now been started, or it is damaged.
+
+- name: or until the crew has looked at it
+  every: 20m
+  given: [{for: 2d, sound_db: 60}, {for: 1d, sound_db: 90}, {event: inspected}, {for: 1d, sound_db: 90}]
+  expect: [49h abnormal_noise raised notice unspecified, 73h abnormal_noise cleared]
+  says: until now it had 60.
+
+- name: and it escalates if the level goes on growing
+  every: 20m
+  given:
+    - {for: 2d, acceleration_rms_g: 0.05}
+    - {for: 1d, acceleration_rms_g: 1}
+    - {for: 3h, acceleration_rms_g: 5}
+  expect: [49h abnormal_noise raised notice, 73h abnormal_noise escalated warning]

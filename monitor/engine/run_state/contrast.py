@@ -6,7 +6,10 @@ fresh grease or a repair can lower a level as much.
 
 The first readings may themselves have been of a machine at rest. A large and lasting leap from near the
 sensor's noise is therefore taken as the first start, and what was learned before it is dropped, unless the
-machine's other sensors showed it running before. The method and its factors are this project's own.
+machine's other sensors showed it running before. From above the sensor's noise, a start needs a second sign:
+the velocity leaps from rest too, a cold housing warms, or the leap comes with the shifts. A very large leap
+with no such sign is an unsure start, which the crew is told of. The method and its factors are this
+project's own.
 """
 
 from msgspec import Struct
@@ -28,6 +31,8 @@ _START_FACTOR = 15.0
 _START_FROM_NOISE_FACTOR = 7.0
 # Nor does damage come and go with the shifts. After so many loud periods in a row, the next is a start.
 _LOUD_PERIODS, _SHORTEST_PERIOD_NS, _LONGEST_WEEKEND_NS = 2, 4 * HOUR_NS, 4 * DAY_NS
+# A start warms a cold housing by this much within this time.
+_WARMED_K, _WARMS_WITHIN_NS = 5.0, 2 * HOUR_NS
 _SURE_AFTER_READINGS = 3
 _SOUND_AFTER_READINGS = 30
 _LEARNED_READINGS = 100
@@ -67,6 +72,13 @@ class LevelContrast(Struct, array_like=True, gc=False):
     """Other sensors showed the machine running at this many of the last readings at the first level."""
     was_still: bool = False
     """At the last of those readings its velocity was that of rest."""
+    cold_c: float | None = None
+    """Its housing then had this temperature, if it was cold."""
+    awaits_warmth: bool = False
+    """The level has leapt, and the housing has yet to show whether that was a start."""
+    unsure_start_ns: int = 0
+    first_level: float = 0.0
+    """A leap from this level, at that time, was taken for the first start with no second sign."""
 
     @property
     def runs(self) -> bool | None:
@@ -84,9 +96,14 @@ class LevelContrast(Struct, array_like=True, gc=False):
     def is_at_first_level(self, level: float) -> bool:
         return not self.proven and level < 2 * self.running_level
 
-    def note_other_sensors(self, *, runs: bool, is_still: bool) -> None:
+    def note_other_sensors(self, *, runs: bool, is_still: bool, cold_c: float | None) -> None:
         """Takes in what the other sensors show while the level has not yet leapt."""
-        self.seen_running, self.was_still = (self.seen_running + 1) * runs, is_still
+        self.seen_running, self.was_still, self.cold_c = (self.seen_running + 1) * runs, is_still, cold_c
+
+    def has_second_sign(self, *, is_shaken: bool, temperature_c: float | None) -> bool:
+        """Tells whether anything but the level says that the machine has started since the first readings."""
+        has_warmed = self.cold_c is not None and (temperature_c or self.cold_c) >= self.cold_c + _WARMED_K
+        return self.is_loud_in_shifts or (self.was_still and is_shaken) or has_warmed
 
     def weigh(self, *, is_quiet: bool, is_lively: bool) -> None:
         """Takes in what else the unit showed at the latest level."""
@@ -96,16 +113,22 @@ class LevelContrast(Struct, array_like=True, gc=False):
             self.changed_ns, self.last_ran = self.seen_ns, self.runs
 
     def note(
-        self, time_ns: int, level: float, floor: float, *, alerted: bool, may_start: bool, is_shaken: bool
+        self,
+        time_ns: int,
+        level: float,
+        floor: float,
+        *,
+        alerted: bool,
+        may_start: bool,
+        has_second_sign: bool,
     ) -> bool:
         """Takes a level in. Returns True if the machine has only now started, and all before was standstill.
 
         `floor` is about what a cheap sensor reads at rest. It never decides alone, as gains differ.
-        `is_shaken` says that the velocity is that of a running machine.
         """
         if not self.proven:
             self._count_loud_periods(time_ns, level)
-        self.seen_ns, running = time_ns, self.running_level
+        self.seen_ns, self.awaits_warmth, running = time_ns, False, self.running_level
         if alerted and self.count < _SOUND_AFTER_READINGS:
             self.rough = True
         factor = _STOP_IN_NOISE_FACTOR if level < floor < running else STOP_FACTOR
@@ -120,9 +143,15 @@ class LevelContrast(Struct, array_like=True, gc=False):
         if (
             (may_start or self.loud_count)
             and not self.proven
-            and self._could_be_a_start(level, floor, is_shaken)
+            and (running < STOP_FACTOR * floor or not floor)
         ):
-            return self._note_loud(time_ns, level)
+            if self._is_sure_start(level, floor, has_second_sign=has_second_sign):
+                return self._note_loud(time_ns, level, is_sure=True)
+            if self._may_yet_warm(time_ns, floor):
+                self.awaits_warmth = True
+                return False
+            if level > _START_FACTOR * running:
+                return self._note_loud(time_ns, level, is_sure=False)
         self.loud_count = 0
         if self.count < (_SURE_AFTER_READINGS if alerted else _LEARNED_READINGS):
             self.count += 1
@@ -139,16 +168,16 @@ class LevelContrast(Struct, array_like=True, gc=False):
         elif self.loud_periods and time_ns - self.period_ended_ns > _LONGEST_WEEKEND_NS:
             self.loud_periods = 0
 
-    def _could_be_a_start(self, level: float, floor: float, is_shaken: bool) -> bool:
+    def _is_sure_start(self, level: float, floor: float, *, has_second_sign: bool) -> bool:
         before = self.running_level
-        near_the_floor = before < STOP_FACTOR * floor or not floor
-        has_other_signs = self.is_loud_in_shifts or (self.was_still and is_shaken)
-        if has_other_signs and near_the_floor and self._could_be_rest(before, floor):
+        if has_second_sign and self._could_be_rest(before, floor):
             return level > STOP_FACTOR * before
-        if before < floor < level:
-            calibrated = self.quantity == VELOCITY
-            return level > before * (STOP_FACTOR if calibrated else _START_FROM_NOISE_FACTOR)
-        return near_the_floor and level > _START_FACTOR * before
+        factor = STOP_FACTOR if self.quantity == VELOCITY else _START_FROM_NOISE_FACTOR
+        return before < floor < level and level > factor * before
+
+    def _may_yet_warm(self, time_ns: int, floor: float) -> bool:
+        is_recent = time_ns - self.period_since_ns < _WARMS_WITHIN_NS
+        return is_recent and self.cold_c is not None and self._could_be_rest(self.running_level, floor)
 
     def _could_be_rest(self, level: float, floor: float) -> bool:
         if not level:
@@ -167,11 +196,13 @@ class LevelContrast(Struct, array_like=True, gc=False):
         else:
             self.fallen_since_ns = since_ns
 
-    def _note_loud(self, time_ns: int, level: float) -> bool:
+    def _note_loud(self, time_ns: int, level: float, *, is_sure: bool) -> bool:
         if not self.loud_count:
             self.loud_since_ns = time_ns
         self.loud_count += 1
         if self.loud_count < _SURE_AFTER_READINGS or time_ns - self.loud_since_ns < MINUTE_NS:
             return False
+        if not is_sure:
+            self.unsure_start_ns, self.first_level = time_ns, self.running_level
         self.running_level, self.count, self.proven = level, _SURE_AFTER_READINGS, True
         return True

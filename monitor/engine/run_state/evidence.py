@@ -161,22 +161,26 @@ class Evidence:
     def _follow_contrast(
         self, contrast: LevelContrast, time_ns: int, level: float, others: OtherSigns
     ) -> None:
-        state, noisy, is_shaken = self.state, self.state.is_open("abnormal_noise"), False
+        state, has_second_sign = self.state, False
+        noisy = state.is_open("abnormal_noise") and not state.is_start_unsure()
         if not contrast.proven:
             velocity_mm_s = state.highest(VELOCITY, time_ns - _SAME_REPORT_NS)
+            temperature_c = state.highest("temperature_c", time_ns - MAX_AGE_NS)
             is_shaken = (velocity_mm_s or 0.0) > _SHAKEN_FACTOR * self._floors[VELOCITY]
             if contrast.is_at_first_level(level):
                 contrast.note_other_sensors(
                     runs=is_shaken or others.is_hot or others.peer_runs,
                     is_still=velocity_mm_s is not None and velocity_mm_s < self._quiet_below[VELOCITY],
+                    cold_c=temperature_c if others.is_cold else None,
                 )
+            has_second_sign = contrast.has_second_sign(is_shaken=is_shaken, temperature_c=temperature_c)
         if contrast.note(
             time_ns,
             level,
             self._floors.get(contrast.quantity, 0.0),
             alerted=noisy or state.is_open("high_vibration"),
             may_start=contrast.is_loud_in_shifts or not noisy,
-            is_shaken=is_shaken,
+            has_second_sign=has_second_sign,
         ):
             state.forget_standstill()
 

@@ -10,9 +10,11 @@ from monitor.engine.rules.condition.learning_rule import LearningRule
 from monitor.engine.rules.condition.level_baseline import (
     LEVEL_THRESHOLDS,
     LEVELS,
+    is_unsure_start,
     level_checks,
     level_forecast_text,
     level_of,
+    unsure_start_checks,
 )
 from monitor.engine.rules.condition.levels import level_status, sample_level
 from monitor.engine.rules.condition.neighbours import NEIGHBOUR, line_source, note_line
@@ -66,6 +68,7 @@ class AbnormalNoise(LearningRule):
             for name, learning in LEVELS.items():
                 if name in values and (level := sample_level(self, reading, name, learning)):
                     checks += level_checks(self, level, reading)
+            checks += unsure_start_checks(self, reading, values)
         # A damaged bearing at rest gives a clean waveform, which must not count as a cure.
         if reading.diagnosis and self.enabled and not self.unit.stands_still(reading.time_ns):
             checks += self._defect_checks(reading, reading.diagnosis)
@@ -146,6 +149,11 @@ class AbnormalNoise(LearningRule):
             return AlertText(
                 f"{check.detail} A rise this large is consistent with {damage} at a late stage.",
                 f"Check it now, and prepare to replace {spare}.",
+            )
+        if is_unsure_start(threshold):
+            return AlertText(
+                f"{check.detail} Either its machine has only now been started, or it is damaged.",
+                "If it ran before, check it now. If it has just been started, report it as inspected.",
             )
         if threshold.severity == "notice":
             return AlertText(

@@ -4,10 +4,12 @@ Above its limit a level is a notice. It becomes a warning once it lasts or grows
 neighbour, and critical where ultrasound inspection would call the damage advanced.
 """
 
+import math
 from functools import partial
 
 from msgspec import structs
 
+from monitor.engine.baselines.level import from_db
 from monitor.engine.debouncer import LEARNED, Check, Threshold
 from monitor.engine.rules.base import on_axis
 from monitor.engine.rules.condition.learning_rule import LearningRule
@@ -20,6 +22,7 @@ from monitor.engine.rules.condition.levels import (
 )
 from monitor.engine.rules.condition.neighbours import NEIGHBOUR, awaits_a_neighbour, louder_neighbour
 from monitor.engine.unit import Unit
+from monitor.model.quantities import QUANTITIES
 from monitor.model.readings import Reading
 
 LEVELS = learned_levels("abnormal_noise")
@@ -31,7 +34,10 @@ _RAISED = {name: Threshold(f"{name} raised", "notice", 0, LEARNED, "unspecified"
 _HEARD = {name: Threshold(f"{name} heard", "notice", 0, LEARNED, NEIGHBOUR) for name in LEVELS}
 _LOUD = {name: Threshold(name, "warning", 0, LEARNED, "unspecified", -1) for name in LEVELS}
 _ADVANCED = {name: Threshold(f"{name} advanced", "critical", 0, LEARNED) for name in ENERGY_LEVELS}
-LEVEL_THRESHOLDS = (*_LOUD.values(), *_ADVANCED.values(), *_RAISED.values(), *_HEARD.values())
+_LEAPT = {name: Threshold(f"{name} leapt", "notice", 0, LEARNED, "unspecified", -2) for name in LEVELS}
+LEVEL_THRESHOLDS = tuple(
+    each for by_level in (_LOUD, _ADVANCED, _RAISED, _HEARD, _LEAPT) for each in by_level.values()
+)
 
 
 def level_of(threshold: Threshold) -> str:
@@ -74,6 +80,26 @@ def level_checks(rule: LearningRule, level: Level, reading: Reading) -> list[Che
             check(threshold, exceeded=calls_out and level.excess_db > limit_db, recovered=recovered)
         )
     return checks
+
+
+def unsure_start_checks(rule: LearningRule, reading: Reading, values: dict[str, float]) -> list[Check]:
+    """A leap that only may have been the machine's first start is a notice, as it may as well be damage."""
+    state, contrast = rule.unit.state, rule.unit.state.learned.contrast
+    if not (contrast and contrast.unsure_start_ns and contrast.channel == reading.channel):
+        return []
+    name, is_unsure = contrast.quantity, state.is_start_unsure()
+    if name not in LEVELS or name not in values or (rule.is_calm and not is_unsure):
+        return []
+    first = from_db(QUANTITIES[name], 20 * math.log10(contrast.first_level))
+    phrase = LEVELS[name].phrase.format(f"{values[name]:.3g}")
+    detail = f"has {phrase}{on_axis(reading)}; until now it had {first:.3g}."
+    return [
+        Check(rule.at(_LEAPT[name], first), reading.channel, values[name], is_unsure, not is_unsure, detail)
+    ]
+
+
+def is_unsure_start(threshold: Threshold) -> bool:
+    return any(threshold.name == each.name for each in _LEAPT.values())
 
 
 def _named(rule: LearningRule, threshold: Threshold) -> Threshold:

@@ -90,7 +90,8 @@ def learned_levels(rule: str) -> dict[str, Learning]:
 def sample_level(rule: Rule, reading: Reading, name: str, learning: Learning) -> Level | None:
     """Learns from one level of the reading, and returns it unless there is nothing to judge.
 
-    That is so if it comes too soon after the last, at rest, before there is a baseline, or well inside it.
+    That is so if it comes too soon after the last, at rest or at what may be the first start, before there is
+    a baseline, or well inside it.
     """
     unit, time_ns, channel = rule.unit, reading.time_ns, reading.channel
     tracks = unit.state.learned.tracks.get(name)
@@ -104,7 +105,7 @@ def sample_level(rule: Rule, reading: Reading, name: str, learning: Learning) ->
     quantity = QUANTITIES[name]
     level_db = to_db(quantity, reading.values[name])
     # Unit.remember has just worked out both the stop and the speed.
-    if level_db is None or unit.state.stopped_since_ns is not None:
+    if level_db is None or unit.state.stopped_since_ns is not None or unit.may_be_starting(time_ns):
         if track:
             # A slow sensor's count goes on after the stop, but the stop's time is no time spent high.
             track.exceeded_since_ns = track.sampled_ns = time_ns
@@ -115,7 +116,9 @@ def sample_level(rule: Rule, reading: Reading, name: str, learning: Learning) ->
             del tracks[min(tracks, key=lambda each: tracks[each].sampled_ns)]
         track = tracks[channel] = LevelTrack(time_ns, time_ns)
     speed_rpm, least_db = unit.state.running_speed_rpm or 0.0, 20 * math.log10(learning.least_rise_factor)
-    may_learn = unit.may_learn(reading) and not unit.state.is_open(rule.name)
+    may_learn = unit.may_learn(reading) and (
+        not unit.state.is_open(rule.name) or unit.state.is_start_unsure()
+    )
     looks_at_peers = time_ns // _SLOW_SAMPLE_EVERY_NS != track.sampled_ns // _SLOW_SAMPLE_EVERY_NS
     excess_db = track.sample(time_ns, level_db, speed_rpm, least_db, may_learn=may_learn)
     if track.trend is None and looks_at_peers:

@@ -19,7 +19,7 @@ _WORSE = Threshold("worse", "notice", 0, _SOURCE, "worse", 1)
 _SHORT_RELIEF = Threshold("short_relief", "notice", 0, _SOURCE, "short_relief")
 # Lack of grease shows first at high frequencies, so the first of these that a unit sends is used.
 _LEVELS = ("high_frequency_rms_g", "sound_db", ACCELERATION)
-_SAMPLE_EVERY_NS, _LONGEST_COUNTED_PAUSE_H = 9 * MINUTE_NS, 6.0
+_SAMPLE_EVERY_NS, _LONGEST_COUNTED_PAUSE_H = 29 * MINUTE_NS, 6.0
 _WARM_UP_NS = HOUR_NS
 # Relief that lasts less than this share of the interval is short. If it is gone within these running hours,
 # more frequent greasing is no answer.
