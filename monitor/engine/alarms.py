@@ -30,7 +30,7 @@ def follow(
     handling.take("outgrown" if outgrown else change)
     if before is None:
         handling.raised_ns = time_ns
-    alarm.open_priority = threshold.priority
+    alarm.open_priority, alarm.open_threshold = threshold.priority, threshold.name
     alarm.open = AlertChange(
         id=before.id if before else alert_id(config.id, rule, time_ns),
         time_ns=time_ns,

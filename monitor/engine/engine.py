@@ -90,6 +90,7 @@ class Engine:
             if monitor.unit.operation.runs != ran:
                 machine.pass_on_run_state(item.time_ns)
         elif isinstance(item, Event):
+            machine.pass_on_work(item.time_ns)
             changes = monitor.report(item)
         elif isinstance(item, AlertAction):
             changes = monitor.act_on_alert(item)

@@ -24,6 +24,10 @@ class Machine:
         for monitor in self.monitors:
             monitor.follow_machine(time_ns)
 
+    def pass_on_work(self, time_ns: int) -> None:
+        for monitor in self.monitors:
+            monitor.note_work(time_ns)
+
     def view(self) -> MachineView:
         configs = [each.unit.config for each in self.monitors]
         return MachineView(configs[0].machine, tuple(each.id for each in configs))

@@ -25,8 +25,11 @@ def open_alerts(unit: Unit) -> list[AlertView]:
 
 
 def _present_value(unit: Unit, rule: str) -> PresentValue | None:
-    worst = unit.state.alarms[rule].debouncer.worst()
-    return RULES[rule].present_value(unit, worst) if worst and rule in RULES else None
+    alarm = unit.state.alarms[rule]
+    if rule not in RULES or (worst := alarm.debouncer.worst()) is None:
+        return None
+    # An alert from schema version 2 may not name its threshold.
+    return RULES[rule].present_value(unit, alarm.open_threshold or worst.threshold.name)
 
 
 def health(state: UnitState, *, has_failed: bool) -> str:

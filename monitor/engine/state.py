@@ -54,6 +54,8 @@ class Alarm(Struct):
     open: AlertChange | None = None
     """This is the latest change of the open alert."""
     open_priority: int = 0
+    open_threshold: str = ""
+    """These two are of the threshold that gave it its words."""
     changed_ns: int = 0
     handling: Handling = field(default_factory=Handling)
     incident: str = ""
@@ -92,7 +94,7 @@ class UnitState(Struct, omit_defaults=True):
     """Where the catalogue allows a short peak, each channel is above the continuous limit since this time."""
     replaced_ns: int = 0
     attended_ns: int = 0
-    """The crew last reported any work on it at this time."""
+    """The crew last reported any work on its machine at this time."""
     grease: GreaseAccount | None = None
     accounts: Accounts = field(default_factory=Accounts)
     learned: Learned = field(default_factory=Learned)

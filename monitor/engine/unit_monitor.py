@@ -131,6 +131,13 @@ class UnitMonitor:
         if values := self._screened(reading):
             self._take_in(reading, values)
 
+    def note_work(self, time_ns: int) -> None:
+        """Work on any bearing of its machine may have cured what this unit feels, so its alerts can end."""
+        state = self.unit.state
+        state.attended_ns = max(state.attended_ns, time_ns)
+        for alarm in self._alarms.values():
+            alarm.debouncer.release_holds()
+
     def report(self, event: Event) -> list[AlertChange]:
         state, changes = self._before_a_command(), []
         is_new_bearing = event.event == "replaced" and event.time_ns > state.replaced_ns
@@ -142,9 +149,6 @@ class UnitMonitor:
                 self.usage.note_event(event)
         # An event can be reported days late, and what follows from it is known only now.
         time_ns = max(event.time_ns, state.newest_ns or 0)
-        state.attended_ns = max(state.attended_ns, event.time_ns)
-        for each in self._alarms.values():
-            each.debouncer.release_holds()
         for rule in self._rules:
             with self._isolated():
                 changes += self._apply(rule, rule.on_event(event, time_ns), time_ns, f"was {event.event}.")

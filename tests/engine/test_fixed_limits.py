@@ -59,3 +59,9 @@ def test_high_frequency_level_is_judged():
     fan = Fan1().run(48, de=SOUND | {"high_frequency_rms_g": 0.05})
     fan.run(2, de=SOUND | {"high_frequency_rms_g": 1.5})
     assert fan.open() == {"de abnormal_noise critical unspecified"}
+
+
+def test_present_value_is_of_the_level_that_the_alert_names():
+    fan = Fan1().run(48, de=SOUND | {"kurtosis": 3}).run(9, de=SOUND | {"kurtosis": 7})
+    (view,) = fan.run(9, de=SOUND | {"kurtosis": 8, "acceleration_rms_g": 0.9}).engine.open_alerts()
+    assert ("kurtosis" in view.latest.message, view.present.name) == (True, "kurtosis")

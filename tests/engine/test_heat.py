@@ -98,3 +98,23 @@ def test_long_stop_after_a_warm_run_does_not_raise_what_is_expected():
         fan.run(24, de=at(50)).run(24, de=at(22, speed_rpm=0))
     fan.run(24, de=at(55)).run(60 * 24, de=at(22, speed_rpm=0))
     assert fan.status()["expected_temperature_c"] == pytest.approx(22, abs=2)
+
+
+def test_runaway_counts_from_where_the_bearing_was_on_a_cool_morning():
+    fan = Fan1(every_s=600).run(7 * 24, de=at(50)).run(6, de=at(43))
+    assert fan.run(3, de=at(ramp(43, 78, 2))).open() == {"de overheating warning fast_rise"}
+
+
+def test_peak_that_both_bearings_shared_does_not_excuse_the_runaway_of_one():
+    fan = learned().run(4, de=at(86), nde=at(81)).run(48, de=at(50), nde=at(45))
+    assert fan.call_outs() == []
+    assert fan.run(3, de=at(ramp(50, 85, 2)), nde=at(45)).open() == {"de overheating warning fast_rise"}
+
+
+def test_slow_drift_is_not_taken_for_the_season_on_a_machine_whose_days_vary():
+    def days(hour):
+        return 9 * math.sin(hour / 7)
+
+    fan = Fan1(de={}, nde={}, every_s=3600).run(30 * 24, de=at(50), nde=at(lambda hour: 45 + days(hour)))
+    fan.run(60 * 24, de=at(ramp(50, 70, 60 * 24)), nde=at(lambda hour: 45 + days(hour)))
+    assert {each.unit for each in fan.call_outs()} == {"de"}

@@ -1,5 +1,7 @@
 """One fault is one incident and few messages. The machine is a simulated fan with four sensors."""
 
+import random
+
 import pytest
 
 from monitor.engine.commands import AlertAction
@@ -176,3 +178,27 @@ def test_runaway_is_told_although_a_warning_on_vibration_is_shelved():
 def test_incident_that_is_critical_again_after_easing_has_not_got_worse():
     fan = Fan1().run(1, de=SHAKEN).run(3, de=SOUND | {"velocity_rms_mm_s": 5}).run(1, de=SHAKEN)
     assert ([each.change for each in fan.changes], len(fan.titles())) == (["raised", "eased", "escalated"], 1)
+
+
+@pytest.mark.parametrize("shares", [(0.6, 0), (0.5, 0.8)], ids=["level alone", "with most of the kurtosis"])
+def test_near_neighbour_with_scattering_levels_is_not_named(shares):
+    rng = random.Random(1)
+
+    def levels(share, kurtosis_share, damage):
+        return {
+            "acceleration_rms_g": lambda hour: (
+                0.3 * (1 + share * 9 * damage(hour)) * rng.lognormvariate(0, 0.1)
+            ),
+            "kurtosis": lambda hour: 3 + kurtosis_share * 6 * min(1, 2 * damage(hour)),
+        }
+
+    fan = Fan1(de={}, nde={})
+    for damage in (ramp(0, 0, 96), ramp(0, 1, 96), ramp(1, 1, 96)):
+        fan.run(96, de=levels(1, 1, damage), nde=levels(*shares, damage))
+    assert {each.unit for each in fan.call_outs()} == {"de"}
+    assert "nde abnormal_noise notice neighbour" in fan.open()
+
+
+def test_repair_of_the_source_ends_the_old_alerts_of_its_neighbours():
+    fan, calm = Fan1(de={}, nde={}).run(240, de=SHAKEN, nde=SHAKEN), SOUND | {"velocity_rms_mm_s": 3}
+    assert fan.report("replaced").run(1, de=calm, nde=calm).open() == set()

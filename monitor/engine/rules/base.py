@@ -81,8 +81,8 @@ class Rule(ABC):
         )
 
     @classmethod
-    def present_value(cls, unit: Unit, check: Check) -> PresentValue | None:
-        """Returns what has become of the value that an alert on this check gives."""
+    def present_value(cls, unit: Unit, threshold_name: str) -> PresentValue | None:
+        """Returns what has become of the value that an alert on this threshold gives."""
         return None
 
     def sleep(self, now_ns: int, seconds: float) -> None:

@@ -119,8 +119,8 @@ class AbnormalNoise(LearningRule):
         return checks
 
     @classmethod
-    def present_value(cls, unit: Unit, check: Check) -> PresentValue | None:
-        return latest_value(unit, level_of(check.threshold) or ACCELERATION)
+    def present_value(cls, unit: Unit, threshold_name: str) -> PresentValue | None:
+        return latest_value(unit, level_of(threshold_name) or ACCELERATION)
 
     def status(self, now_ns: int) -> dict[str, float | str]:
         unit, fields = self.unit, dict[str, float | str]()

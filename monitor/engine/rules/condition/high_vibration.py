@@ -107,7 +107,7 @@ class HighVibration(LearningRule):
         return last_ns > self.unit.state.attended_ns and time_ns - last_ns < wait_ns
 
     @classmethod
-    def present_value(cls, unit: Unit, check: Check) -> PresentValue | None:
+    def present_value(cls, unit: Unit, threshold_name: str) -> PresentValue | None:
         return latest_value(unit, VELOCITY)
 
     def _learned_checks(self, reading: Reading, velocity_mm_s: float) -> list[Check]:

@@ -40,9 +40,9 @@ LEVEL_THRESHOLDS = tuple(
 )
 
 
-def level_of(threshold: Threshold) -> str:
+def level_of(threshold_name: str) -> str:
     """Returns the quantity that the threshold is on, or "" if it is on none."""
-    name = threshold.name.partition(" ")[0]
+    name = threshold_name.partition(" ")[0]
     return name if name in LEVELS else ""
 
 
@@ -121,7 +121,7 @@ def runs_loud(unit: Unit) -> bool:
 
 def level_forecast_text(unit: Unit, check: Check) -> str:
     """Returns a sentence for the alert on this check, if the trend is clear."""
-    quantity = level_of(check.threshold)
+    quantity = level_of(check.threshold.name)
     track = unit.state.learned.tracks.get(quantity, {}).get(check.channel)
     if track is None or quantity not in ENERGY_LEVELS:
         return ""

@@ -8,9 +8,9 @@ becomes, as two can fail at once.
 import math
 from statistics import median
 
-from monitor.engine.baselines.level import LevelTrack
+from monitor.engine.baselines.level import LevelTrack, amplitude
 from monitor.engine.baselines.state import DefectLine
-from monitor.engine.rules.condition.levels import peers_tracks
+from monitor.engine.rules.condition.levels import ENERGY_LEVELS, peers_tracks, tracks_of
 from monitor.engine.state import MAX_AGE_NS
 from monitor.engine.unit import Unit
 from monitor.model.findings import Diagnosis
@@ -20,9 +20,13 @@ from monitor.model.times import HOUR_NS, SECOND_NS
 
 NEIGHBOUR = "neighbour"
 
-# A source has risen by this much more than its neighbour, and its defect lines are this many times as large.
-_LOUDER_DB = 3.0
+# A source has gained this many times as much power as its neighbour. It stays the source down to the second
+# factor, or the levels' scatter would sooner or later have the neighbour named too.
+_MORE_POWER_FACTOR, _STILL_MORE_POWER_FACTOR = 2.0, 1.5
+# Its defect lines are this many times as large.
 _LARGER_FACTOR = 2.0
+# A source is ahead by about this much when its neighbour begins to rise.
+_HEAD_START_DB = 3.0
 # Its limit may be wider than its neighbour's, so it need have been above it for only this share of the time.
 _EARLIER_SHARE = 0.5
 _LATE_FACTOR, _LONGEST_WAIT_NS = 1.2, 8 * HOUR_NS
@@ -34,17 +38,40 @@ def louder_neighbour(unit: Unit, quantity: str, track: LevelTrack) -> str:
     """Returns the id of the unit that explains this level's rise, or "" if none does."""
     if unit.state.is_called_out("abnormal_noise"):
         return ""
+    alert = alarm.open if (alarm := unit.state.alarms.get("abnormal_noise")) else None
+    factor = _STILL_MORE_POWER_FACTOR if alert and alert.finding == NEIGHBOUR else _MORE_POWER_FACTOR
     others = peers_tracks(unit, quantity, track.sampled_ns)
     for peer, other in sorted(others, key=lambda each: -each[1].rise_db):
-        # What the other had before this one rose explains nothing.
-        rise_db = other.rise_db - max(track.peers_db - _LOUDER_DB, 0.0)
-        # It may have risen at any time in the pause before it was first seen high.
-        streak_ns = other.sampled_ns - other.exceeded_since_ns if other.exceeded_count else 0
-        high_h = max(other.high_h, streak_ns / HOUR_NS) + _pause_ns(peer) / HOUR_NS
-        is_high = other.exceeded_count or other.high_h
-        if is_high and high_h >= _EARLIER_SHARE * track.high_h and rise_db >= track.rise_db + _LOUDER_DB:
+        if not _rose_first(peer, other, track):
+            continue
+        # Kurtosis and the like fade far less on their way than the energy does, so that decides for them.
+        is_sharper = quantity not in ENERGY_LEVELS and other.rise_db > track.rise_db
+        if _rose_more(other, track, factor) or (is_sharper and _has_more_energy(peer, unit, factor)):
             return peer.config.id
     return line_source(unit, track.sampled_ns)
+
+
+def _rose_first(peer: Unit, other: LevelTrack, track: LevelTrack) -> bool:
+    streak_ns = other.sampled_ns - other.exceeded_since_ns if other.exceeded_count else 0
+    # It may have risen at any time in the pause before it was first seen high.
+    high_h = max(other.high_h, streak_ns / HOUR_NS) + _pause_ns(peer) / HOUR_NS
+    return bool(other.exceeded_count or other.high_h) and high_h >= _EARLIER_SHARE * track.high_h
+
+
+def _rose_more(other: LevelTrack, track: LevelTrack, factor: float) -> bool:
+    """Compares the power that has come on top of each normal, which is what a neighbour has a share of."""
+    # What the other had before this one rose explains nothing.
+    rise_db = other.rise_db - max(track.peers_db - _HEAD_START_DB, 0.0)
+    return amplitude(rise_db) ** 2 - 1 >= factor * max(amplitude(track.rise_db) ** 2 - 1, 0.0)
+
+
+def _has_more_energy(peer: Unit, unit: Unit, factor: float) -> bool:
+    return any(
+        other.is_raised and all(_rose_more(other, track, factor) for track in tracks_of(unit, quantity))
+        for quantity in ENERGY_LEVELS
+        if quantity in unit.state.learned.tracks
+        for other in tracks_of(peer, quantity)
+    )
 
 
 def awaits_a_neighbour(unit: Unit, quantity: str, track: LevelTrack) -> bool:

@@ -123,7 +123,7 @@ class Overheating(LearningRule):
         return []
 
     @classmethod
-    def present_value(cls, unit: Unit, check: Check) -> PresentValue | None:
+    def present_value(cls, unit: Unit, threshold_name: str) -> PresentValue | None:
         return latest_value(unit, "temperature_c")
 
     def status(self, now_ns: int) -> dict[str, float | str]:

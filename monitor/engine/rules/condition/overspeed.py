@@ -41,7 +41,7 @@ class Overspeed(Rule):
         return operation.speed_rpm if is_new and self.unit.config.rpm else None
 
     @classmethod
-    def present_value(cls, unit: Unit, check: Check) -> PresentValue | None:
+    def present_value(cls, unit: Unit, threshold_name: str) -> PresentValue | None:
         if (speed_rpm := unit.operation.speed_rpm) is None:
             return None
         words = QUANTITIES["speed_rpm"].words(speed_rpm)

@@ -32,7 +32,7 @@ class TooCold(Rule):
         return [Check(threshold, reading.channel, value, value < threshold.limit, recovered)]
 
     @classmethod
-    def present_value(cls, unit: Unit, check: Check) -> PresentValue | None:
+    def present_value(cls, unit: Unit, threshold_name: str) -> PresentValue | None:
         return latest_value(unit, "temperature_c", lowest=True)
 
     def alert_text(self, check: Check) -> AlertText:

@@ -87,7 +87,7 @@ class LifeRule(AccountRule):
         return checks
 
     @classmethod
-    def present_value(cls, unit: Unit, check: Check) -> PresentValue | None:
+    def present_value(cls, unit: Unit, threshold_name: str) -> PresentValue | None:
         account = unit.state.accounts.life
         return used_share(f"{cls.name}_used_pct", account, cls._used(account)) if account else None
 

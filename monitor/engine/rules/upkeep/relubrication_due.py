@@ -106,7 +106,7 @@ class RelubricationDue(AccountRule):
         return Check(structs.replace(threshold, limit=limit, source=source), "", value, True, False, detail)
 
     @classmethod
-    def present_value(cls, unit: Unit, check: Check) -> PresentValue | None:
+    def present_value(cls, unit: Unit, threshold_name: str) -> PresentValue | None:
         account = unit.state.grease
         return used_share("relubrication_used_pct", account, due_used(account)) if account else None
 
