@@ -21,7 +21,7 @@ overheating:
   peak_allowed_s: 600      # between a catalogue's continuous and peak temperature, only a warning for so long
   fast_rise_k: 12          # over the temperature of the last hour, once that had settled: a notice
   above_expected_k: 10     # over the unit's own thermal model: a notice, and a warning if it lasts or grows
-  runaway_k: 30            # over that model: a warning at once, and critical at half as much again
+  runaway_k: 30            # over that model and the other bearings: a warning at once
   after_greasing_s: 468000 # running time in which fresh grease may heat the bearing; 130 h
 
 too_cold:
