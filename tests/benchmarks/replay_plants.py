@@ -13,7 +13,7 @@ from pathlib import Path
 from tests.release import measured
 from tests.support.service import COMMAND
 
-# The plants do not name their bearings. This one adds a temperature limit and a greasing interval to watch.
+# The plants do not name their bearings. This one adds a greasing interval to watch.
 CATALOGUE_UNIT = "UCP210D1"
 
 
