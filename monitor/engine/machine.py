@@ -25,6 +25,7 @@ class Machine:
             monitor.follow_machine(time_ns)
 
     def pass_on_work(self, time_ns: int) -> None:
+        """Tells every unit that the crew has reported work on one of them."""
         for monitor in self.monitors:
             monitor.note_work(time_ns)
 

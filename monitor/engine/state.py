@@ -103,17 +103,24 @@ class UnitState(Struct, omit_defaults=True):
     out_of_service: LogEntry | None = None
     alarms: dict[str, Alarm] = field(default_factory=dict)
 
-    def is_open(self, rule: str) -> bool:
+    def open_alert(self, rule: str) -> AlertChange | None:
         alarm = self.alarms.get(rule)
-        return alarm is not None and alarm.open is not None
+        return alarm.open if alarm else None
+
+    def is_open(self, rule: str) -> bool:
+        return self.open_alert(rule) is not None
 
     def is_called_out(self, rule: str) -> bool:
         """Tells whether the rule has an open warning or critical alert."""
-        alarm = self.alarms.get(rule)
-        return alarm is not None and alarm.open is not None and alarm.open.severity != "notice"
+        alert = self.open_alert(rule)
+        return alert is not None and alert.severity != "notice"
+
+    def shows_trouble(self, rule: str) -> bool:
+        """Tells whether the rule has an open alert that cannot be put down to the machine's first start."""
+        return self.is_open(rule) and not self.is_start_unsure()
 
     def is_start_unsure(self) -> bool:
-        """Tells whether a leap was taken for the first start, and neither a stop nor the crew has said so."""
+        """Tells whether a leap was taken for the first start, with no stop or reported work since then."""
         contrast = self.learned.contrast
         settled_ns = max(self.attended_ns, self.started_ns, self.stopped_since_ns or 0)
         return contrast is not None and contrast.unsure_start_ns > settled_ns

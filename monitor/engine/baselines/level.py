@@ -53,6 +53,11 @@ def amplitude(level_db: float) -> float:
     return math.pow(10, level_db / 20)
 
 
+def from_amplitude(quantity: Quantity, level: float) -> float:
+    """Returns an amplitude in the quantity's own unit."""
+    return 20 * math.log10(level) if quantity.is_in_db else level
+
+
 class Baseline(Struct, array_like=True, gc=False):
     """Holds the normal level and its limit for one range of speed."""
 

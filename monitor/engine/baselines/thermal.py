@@ -49,11 +49,12 @@ _SIGMAS = 3.0
 # Without an ambient, the season is followed with this lag and within this reach. A bearing with no others to
 # compare with follows no faster than the seasons turn, and is allowed a heat wave.
 _SEASON_LAG_H = 96.0
-# Single days would push the season up, as it follows the bearings' shared warmth further than their cold.
-_DAYS_LAG_H = 48.0
 _SEASON_REACH_K = 25.0
 _SEASON_K_PER_H = 0.15 / 24
 _WEATHER_K = 2.0
+# The season follows the excess as smoothed with this lag. Single days would push it up, as it follows the
+# bearings' shared warmth further than their cold.
+_DAYS_LAG_H = 48.0
 # A model that has lost its ambient never saw the weather as scatter, and needs more room for it.
 _UNSEEN_WEATHER_K = 8.0
 # Without an ambient, another bearing that is cooler than expected shows a cold spell of up to this much.
@@ -219,11 +220,10 @@ class ThermalModel(Struct, array_like=True, gc=False):
             self.weather_k = _UNSEEN_WEATHER_K if self.knows_ambient else _WEATHER_K
         if not knows_duty and self.fits and self.excess_k < -_COOLING_K:
             return 0.0
-        share = 1 - math.exp(-hours / _LASTING_LAG_H)
-        self.lasting_excess_k += share * (_within(self.excess_k, _COUNTED_ERROR_K) - self.lasting_excess_k)
+        share, counted_k = 1 - math.exp(-hours / _LASTING_LAG_H), _within(self.excess_k, _COUNTED_ERROR_K)
+        self.lasting_excess_k += share * (counted_k - self.lasting_excess_k)
         self.lasting_own_k += share * (_within(self.own_k, _COUNTED_ERROR_K) - self.lasting_own_k)
-        days_share = 1 - math.exp(-hours / _DAYS_LAG_H)
-        self.days_excess_k += days_share * (_within(self.excess_k, _COUNTED_ERROR_K) - self.days_excess_k)
+        self.days_excess_k += (1 - math.exp(-hours / _DAYS_LAG_H)) * (counted_k - self.days_excess_k)
         if runs:
             self.running_k = self.lasting_own_k
         elif self.running_k > 0:

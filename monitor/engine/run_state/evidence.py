@@ -6,7 +6,7 @@ from itertools import starmap
 
 from msgspec import Struct
 
-from monitor.engine.baselines.level import Baseline, amplitude
+from monitor.engine.baselines.level import Baseline, amplitude, from_amplitude
 from monitor.engine.run_state.contrast import RUN_INDICATORS, LevelContrast
 from monitor.engine.run_state.state import Load
 from monitor.engine.state import MAX_AGE_NS, Sample, UnitState
@@ -72,10 +72,8 @@ class Vibration(Struct, frozen=True, gc=False):
     levels: dict[str, Level]
 
     def words(self) -> str:
-        values = {name: each.value for name, each in self.levels.items()}
-        if _SOUND in values:
-            values[_SOUND] = 20 * math.log10(values[_SOUND])
-        return " and ".join(QUANTITIES[name].words(value) for name, value in list(values.items())[:2])
+        shown = [(QUANTITIES[name], each.value) for name, each in self.levels.items()][:2]
+        return " and ".join(quantity.words(from_amplitude(quantity, value)) for quantity, value in shown)
 
 
 class OtherSigns(Struct, frozen=True, gc=False):
@@ -161,8 +159,7 @@ class Evidence:
     def _follow_contrast(
         self, contrast: LevelContrast, time_ns: int, level: float, others: OtherSigns
     ) -> None:
-        state, has_second_sign = self.state, False
-        noisy = state.is_open("abnormal_noise") and not state.is_start_unsure()
+        state, noisy, has_second_sign = self.state, self.state.shows_trouble("abnormal_noise"), False
         if not contrast.proven:
             velocity_mm_s = state.highest(VELOCITY, time_ns - _SAME_REPORT_NS)
             temperature_c = state.highest("temperature_c", time_ns - MAX_AGE_NS)

@@ -10,7 +10,7 @@ from monitor.engine.rules.condition.learning_rule import LearningRule
 from monitor.engine.rules.condition.level_baseline import (
     LEVEL_THRESHOLDS,
     LEVELS,
-    is_unsure_start,
+    is_on_a_leap,
     level_checks,
     level_forecast_text,
     level_of,
@@ -150,7 +150,7 @@ class AbnormalNoise(LearningRule):
                 f"{check.detail} A rise this large is consistent with {damage} at a late stage.",
                 f"Check it now, and prepare to replace {spare}.",
             )
-        if is_unsure_start(threshold):
+        if is_on_a_leap(threshold):
             return AlertText(
                 f"{check.detail} Either its machine has only now been started, or it is damaged.",
                 "If it ran before, check it now. If it has just been started, report it as inspected.",

@@ -4,12 +4,11 @@ Above its limit a level is a notice. It becomes a warning once it lasts or grows
 neighbour, and critical where ultrasound inspection would call the damage advanced.
 """
 
-import math
 from functools import partial
 
 from msgspec import structs
 
-from monitor.engine.baselines.level import from_db
+from monitor.engine.baselines.level import from_amplitude
 from monitor.engine.debouncer import LEARNED, Check, Threshold
 from monitor.engine.rules.base import on_axis
 from monitor.engine.rules.condition.learning_rule import LearningRule
@@ -83,14 +82,14 @@ def level_checks(rule: LearningRule, level: Level, reading: Reading) -> list[Che
 
 
 def unsure_start_checks(rule: LearningRule, reading: Reading, values: dict[str, float]) -> list[Check]:
-    """A leap that only may have been the machine's first start is a notice, as it may as well be damage."""
+    """Gives a notice for a leap that could be either the machine's first start or damage."""
     state, contrast = rule.unit.state, rule.unit.state.learned.contrast
     if not (contrast and contrast.unsure_start_ns and contrast.channel == reading.channel):
         return []
     name, is_unsure = contrast.quantity, state.is_start_unsure()
     if name not in LEVELS or name not in values or (rule.is_calm and not is_unsure):
         return []
-    first = from_db(QUANTITIES[name], 20 * math.log10(contrast.first_level))
+    first = from_amplitude(QUANTITIES[name], contrast.first_level)
     phrase = LEVELS[name].phrase.format(f"{values[name]:.3g}")
     detail = f"has {phrase}{on_axis(reading)}; until now it had {first:.3g}."
     return [
@@ -98,7 +97,7 @@ def unsure_start_checks(rule: LearningRule, reading: Reading, values: dict[str, 
     ]
 
 
-def is_unsure_start(threshold: Threshold) -> bool:
+def is_on_a_leap(threshold: Threshold) -> bool:
     return any(threshold.name == each.name for each in _LEAPT.values())
 
 

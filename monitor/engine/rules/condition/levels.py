@@ -116,9 +116,7 @@ def sample_level(rule: Rule, reading: Reading, name: str, learning: Learning) ->
             del tracks[min(tracks, key=lambda each: tracks[each].sampled_ns)]
         track = tracks[channel] = LevelTrack(time_ns, time_ns)
     speed_rpm, least_db = unit.state.running_speed_rpm or 0.0, 20 * math.log10(learning.least_rise_factor)
-    may_learn = unit.may_learn(reading) and (
-        not unit.state.is_open(rule.name) or unit.state.is_start_unsure()
-    )
+    may_learn = unit.may_learn(reading) and not unit.state.shows_trouble(rule.name)
     looks_at_peers = time_ns // _SLOW_SAMPLE_EVERY_NS != track.sampled_ns // _SLOW_SAMPLE_EVERY_NS
     excess_db = track.sample(time_ns, level_db, speed_rpm, least_db, may_learn=may_learn)
     if track.trend is None and looks_at_peers:

@@ -38,13 +38,13 @@ def louder_neighbour(unit: Unit, quantity: str, track: LevelTrack) -> str:
     """Returns the id of the unit that explains this level's rise, or "" if none does."""
     if unit.state.is_called_out("abnormal_noise"):
         return ""
-    alert = alarm.open if (alarm := unit.state.alarms.get("abnormal_noise")) else None
+    alert = unit.state.open_alert("abnormal_noise")
     factor = _STILL_MORE_POWER_FACTOR if alert and alert.finding == NEIGHBOUR else _MORE_POWER_FACTOR
     others = peers_tracks(unit, quantity, track.sampled_ns)
     for peer, other in sorted(others, key=lambda each: -each[1].rise_db):
         if not _rose_first(peer, other, track):
             continue
-        # Kurtosis and the like fade far less on their way than the energy does, so that decides for them.
+        # Kurtosis reaches a neighbour almost whole, so for such a level the RMS levels show the source.
         is_sharper = quantity not in ENERGY_LEVELS and other.rise_db > track.rise_db
         if _rose_more(other, track, factor) or (is_sharper and _has_more_energy(peer, unit, factor)):
             return peer.config.id
