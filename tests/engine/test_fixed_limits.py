@@ -4,6 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from monitor.model.readings import Reading
+from monitor.model.times import SECOND_NS
 from tests.support.machines import SOUND, Fan1, ramp
 
 LEVELS = {
@@ -65,3 +67,19 @@ def test_present_value_is_of_the_level_that_the_alert_names():
     fan = Fan1().run(48, de=SOUND | {"kurtosis": 3}).run(9, de=SOUND | {"kurtosis": 7})
     (view,) = fan.run(9, de=SOUND | {"kurtosis": 8, "acceleration_rms_g": 0.9}).engine.open_alerts()
     assert ("kurtosis" in view.latest.message, view.present.name) == (True, "kurtosis")
+
+
+def test_grease_account_follows_the_hottest_probe_whichever_speaks_last():
+    def used_pct(*temperatures_c):
+        fan = Fan1(de={"bearing": "UCP205D1"})
+        for step in range(100):
+            for each in temperatures_c:
+                fan.now_ns += SECOND_NS
+                fan.process(
+                    Reading("de", fan.now_ns, {"temperature_c": each + step % 3 / 10}, sensor=str(each))
+                )
+            fan.now_ns += (1200 - len(temperatures_c)) * SECOND_NS
+        return fan.status()["relubrication_used_pct"]
+
+    assert [used_pct(110, 60), used_pct(60, 110)] == pytest.approx([used_pct(110)] * 2, rel=0.02)
+    assert used_pct(110) > 2 * used_pct(60)

@@ -112,3 +112,9 @@ def test_bearing_that_falls_quiet_but_stays_warm_is_not_at_rest():
         Fan1().run(48, de=warm | {"acceleration_rms_g": 0.3}).run(48, de=warm | {"acceleration_rms_g": 0.06})
     )
     assert fan.status()["running_hours"] > 88
+
+
+def test_level_that_settles_in_the_first_hour_is_no_call_out_but_one_that_stays_is():
+    fan = Fan1(every_s=10).run(0.1, de={"acceleration_rms_g": 0.3}).run(0.75, de={"acceleration_rms_g": 0.9})
+    assert (fan.open(), fan.call_outs()) == ({"de abnormal_noise notice unspecified"}, [])
+    assert fan.run(0.5, de={"acceleration_rms_g": 0.9}).open() == {"de abnormal_noise warning unspecified"}
