@@ -47,7 +47,8 @@ class Site:
     def overheat(self, unit=None):
         """The alert, on a unit that no other test has."""
         unit = unit or self.fresh_unit()
-        self.broker.publish(*hot(unit))
+        # The second reading raises it. A third would change its present value while the test looks.
+        self.broker.publish(*hot(unit)[:2])
         return wait_for(lambda: self.alert(unit), "the alert")
 
     def alert(self, unit):

@@ -199,6 +199,6 @@ def test_metrics_agree_with_the_api(site):
         ("open_alerts", "critical", "unacknowledged"),
         ("bad_input_total", "not_json"),
     ]
-    assert [after[key] - before.get(key, 0) for key in (*grown, ("messages_received_total",))] == [1, 1, 1, 4]
+    assert [after[key] - before.get(key, 0) for key in (*grown, ("messages_received_total",))] == [1, 1, 1, 3]
     assert sum(value for key, value in after.items() if key[0] == "units") == 1000
     assert after["healthy",] == after["broker_connected",] == 1
