@@ -40,10 +40,12 @@ def too_fast(bearing: Bearing, duty: Duty) -> list[str]:
     limit = bearing.speed_limit_rpm
     if not (limit and duty.rpm and duty.rpm > limit.value):
         return []
-    return [
-        f"Too fast: {duty.rpm:,g} rpm is above the speed limit of {limit.value:,g} rpm ({limit.source}). "
-        "Check the value and the part number."
-    ]
+    above = f"{duty.rpm:,g} rpm is above the speed limit of {limit.value:,g} rpm ({limit.source})."
+    if bearing.highest_rpm and duty.rpm <= bearing.highest_rpm.value:
+        return [
+            f"Fast for its size: {above} Some makes allow {bearing.highest_rpm.value:,g} rpm. Check yours."
+        ]
+    return [f"Too fast: {above} Check the value and the part number."]
 
 
 def misapplications(bearing: Bearing, duty: Duty, demands: Demands) -> list[str]:

@@ -1,7 +1,7 @@
 """Describes one type of bearing and the way it runs. None means that no table gives the value."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -11,6 +11,7 @@ from monitor.physics.life import Element
 from monitor.physics.loads import AngularFactors
 
 SITE_SETTING = "site setting"
+_NEAR_THE_LIMIT = 0.9
 
 
 class Limit(NamedTuple):
@@ -157,9 +158,15 @@ class Bearing:
     """Holds all that is known about one type of bearing, from a catalogue, the site's values or both."""
 
     designation: str = ""
+    listed_as: str = ""
+    """Gives the catalogue's spelling, where `designation` is the site's."""
     description: str = ""
     source: str = ""
     """The description and the dimensions come from here."""
+    is_estimate: bool = False
+    """The figures are typical ones or another maker's, and not from this bearing's own catalogue."""
+    why_unknown: str = ""
+    """Says why the part number could not be decoded. Such a bearing has only the general limits."""
     insert: str = ""
     """Names the insert of a housed unit as one would order it. It is empty for other bearings."""
     covered: bool = False
@@ -179,13 +186,15 @@ class Bearing:
     run_in_resume_c: Limit | None = None
     """A spindle in run-in is stopped at the one temperature, and started again at the other."""
     speed_limit_rpm: Limit | None = None
+    highest_rpm: Limit | None = None
+    """Where the speed limit is a cautious estimate, this is what the fastest make of the size allows."""
     lubrication: Lubrication = Lubrication()
     regrease_g: float | None = None
     orders: DefectOrders = field(default_factory=DefectOrders)
     orders_source: str = ""
     orders_estimated: bool = False
-    ball_count_uncertain: bool = False
-    """The estimated ball count is not the one that other makers publish, or rests on no catalogue."""
+    element_count: tuple[int, int] | None = None
+    """Gives the fewest and the most balls or rollers in a row, where their number is in doubt."""
     sources: Mapping[str, str] = field(default_factory=dict, hash=False)
     """Gives the sources of `bore_mm`, `regrease_g` and `grease`, where they differ from `source`."""
     assumptions: Mapping[str, str] = field(default_factory=dict, hash=False)
@@ -208,5 +217,20 @@ class Bearing:
         return f"insert {self.insert}" if self.insert else "the bearing"
 
     @property
+    def count_in_doubt(self) -> str:
+        """Gives `element_count` in words, as in "11 to 15 rollers", or nothing if the number is known."""
+        return "{} to {} {}s".format(*self.element_count, self.ratings.element) if self.element_count else ""
+
+    @property
     def mean_diameter_mm(self) -> float | None:
         return (self.bore_mm + self.outside_mm) / 2 if self.bore_mm and self.outside_mm else None
+
+    def speed_limit_at(self, nominal_rpm: float | None) -> Limit | None:
+        """A machine that is built to run near a cautious estimate or beyond is held to the highest speed."""
+        limit = self.speed_limit_rpm
+        is_built_for_it = limit and (nominal_rpm or 0) > _NEAR_THE_LIMIT * limit.value
+        return self.highest_rpm if self.highest_rpm and is_built_for_it else limit
+
+
+def unknown_suffix_note(suffixes: Iterable[str]) -> str:
+    return f"Suffix not understood: {', '.join(suffixes)}. It is taken to change no limit."

@@ -7,6 +7,7 @@ import re
 from dataclasses import dataclass
 from functools import cache
 
+from monitor.catalog.part_number import PartNumber
 from monitor.model import rules_data
 
 # These have a cylindrical outside and fit no housing of the catalogue.
@@ -37,7 +38,7 @@ class Designation:
 
 def parse(number: str) -> Designation | None:
     """Decodes a compact number, or returns None if NTN lists no such unit."""
-    match = _pattern().fullmatch(re.sub("D1(HT2|CT1)", r"\1D1", number))
+    match = _pattern().fullmatch(re.sub("D1(HT2|CT1)", r"\1D1", number.replace("/D1", "D1")))
     if match is None or (match["housing"] and match["type"] in _CYLINDRICAL):
         return None
     part = match.groupdict("")
@@ -114,23 +115,9 @@ def _pattern() -> re.Pattern[str]:
     )
 
 
-def similar_names(number: str) -> list[str]:
-    """Returns units to offer for an unknown number. They keep its suffixes, so that none drops D1 or HT2."""
-    suffix = match[0] if (match := re.search(r"(?:HT2|CT1|D1|LLJ|/).*", number)) else ""
-    housings = [code for code in rules_data.table_by_first_column("ntn-units/housings.csv") if code in number]
-    if not parse(f"UC205{suffix}"):
-        suffix = "".join(code for code in ("HT2", "CT1", "D1") if code in suffix)
-    return [
-        f"{row['series'][:-1]}{housing}{row['designation'].removeprefix(row['series'][:-1])}{suffix}"
-        for row in rules_data.table("ntn-units/inserts.csv")
-        for housing in ("", *(housings or ["P"]))
-        if not (housing and row["series"][:-1] in _CYLINDRICAL)
-    ]
-
-
-def why_refused(number: str, maker: str) -> str:
+def why_refused(part: PartNumber) -> str:
     """Explains a number that would be known but for the grease code after its slash."""
-    unit, slash, rest = number.partition("/")
-    if slash and parse(unit) and not parse(unit + rest):
+    unit, slash, rest = part.compact.partition("/")
+    if slash and part.maker in {"", "NTN"} and parse(unit) and not parse(unit + rest):
         return f"names a grease that NTN does not list. Its codes are {', '.join(_grease_codes())}."
     return ""

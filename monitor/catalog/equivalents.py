@@ -14,6 +14,7 @@ from monitor.catalog.bearing import Bearing, Fitting
 from monitor.catalog.designation import Designation, inch_code, parse
 from monitor.catalog.family import Family
 from monitor.catalog.normalise import compact
+from monitor.catalog.part_number import PartNumber
 from monitor.catalog.rows import Row
 from monitor.model import rules_data
 
@@ -30,7 +31,8 @@ class _Row(NamedTuple):
     caveat: str
 
 
-def _find(number: str, maker: str, fitting: Fitting) -> Bearing | None:
+def _find(part_number: PartNumber, fitting: Fitting) -> Bearing | None:
+    maker, number = part_number.key
     part, caveat = equivalent(number, maker)
     if part is None:
         return None
@@ -44,12 +46,14 @@ def _find(number: str, maker: str, fitting: Fitting) -> Bearing | None:
         bearing,
         designation=f"{maker} {number}",
         description=f"{bearing.description}; the figures are NTN's for {ntn}, and {maker}'s may differ",
+        is_estimate=True,
         lubrication=lubrication,
         notes=(f"The match with NTN {ntn} is {caveat}.",) if caveat else (),
     )
 
 
-def _why_asahi_refused(number: str, maker: str) -> str:
+def _why_asahi_refused(part: PartNumber) -> str:
+    maker, number = part.key
     if maker in ASAHI.makers and (short := re.fullmatch(r"([A-Z]+)([0-9]{1,2})", number)):
         in_full = f"{short[1]}2{short[2]:0>2}"
         if equivalent(in_full, maker)[0]:

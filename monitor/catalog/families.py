@@ -1,33 +1,71 @@
-"""Lists the families of part numbers in the order in which they are asked, and knows their makers."""
+"""Finds the family that knows a part number.
 
-from monitor.catalog import deep_groove, equivalents, iko, ntn_precision, ntn_units
-from monitor.catalog.normalise import compact
+The families of the number's own maker are asked first. A standard number such as UCT212 or NA4905 is made by
+many, so the other makers' catalogues come next. Last, the catalogues are asked again without the suffixes
+that they do not know.
+"""
 
-# The first family that knows a number wins. The long tables come after the common bearings, so that most
-# plants never load them.
+import re
+from dataclasses import replace
+
+from monitor.catalog import equivalents, iko, ntn_precision, ntn_units
+from monitor.catalog.bearing import Bearing, Fitting, unknown_suffix_note
+from monitor.catalog.iso import housed_units, series
+from monitor.catalog.part_number import PartNumber
+
+# The first family that knows a number wins, so a maker's own figures come before the typical ones. FYH comes
+# before NTN because its plain UCP205 has a grease nipple, as that of most makers has.
 FAMILIES = (
+    equivalents.FYH,
     ntn_units.FAMILY,
-    deep_groove.FAMILY,
     ntn_precision.FAMILY,
     iko.FAMILY,
-    equivalents.FYH,
     equivalents.ASAHI,
+    series.FAMILY,
+    housed_units.FAMILY,
 )
-# The last four have no catalogue here, but their names are often written beside a standard number.
-_MAKERS = (*(maker for family in FAMILIES for maker in family.makers), "SKF", "FAG", "NSK", "TIMKEN")
-_SPELLINGS = {name: name for name in _MAKERS} | {"NIPPONTHOMPSON": "IKO"}
+_LONGEST_NUMBER = 80
+# Digits after a listed number would be part of its size, unless they count seals, as in 2RS.
+_SUFFIX = re.compile(r"\D|2[A-Z]")
 
 
-def split_maker(part: str, maker: str) -> tuple[str, str]:
-    """Returns the maker and the compact number. A maker's name beside the number wins over `maker`.
+def decode(part: PartNumber, fitting: Fitting) -> Bearing | None:
+    number = part.compact
+    if len(number) > _LONGEST_NUMBER:
+        return None
+    if bearing := _find(part, fitting):
+        return bearing
+    if any(family.why_refused(part) for family in FAMILIES):
+        return None
+    for end in range(len(number) - 1, 3, -1):
+        if bearing := _find(part._replace(text=number[:end]), fitting, listed_only=True):
+            note = unknown_suffix_note([number[end:].strip("/.,;+") or number[end:]])
+            return replace(bearing, notes=(*bearing.notes, note)) if _SUFFIX.match(number, end) else None
+    return None
 
-    >>> split_maker("fyh ucp205", ""), split_maker("UCP205", "FYH/JTEKT"), split_maker("6205 (SKF)", "")
-    (('FYH', 'UCP205'), ('FYH', 'UCP205'), ('SKF', '6205'))
-    """
-    number, maker = compact(part), compact(maker)
-    for name in _MAKERS:
-        bare = number.removeprefix(name).removesuffix(name).removesuffix(f"({name})")
-        if bare != number:
-            return name, bare
-    maker = next((name for start, name in _SPELLINGS.items() if maker.startswith(start)), maker)
-    return "" if maker == "UNKNOWN" else maker, number
+
+def _find(part: PartNumber, fitting: Fitting, *, listed_only: bool = False) -> Bearing | None:
+    families = [family for family in FAMILIES if family.makers or not listed_only]
+    for family in families:
+        if family.serves(part.maker) and (bearing := family.find(part, fitting)):
+            return bearing
+    for family in (each for each in families if part.maker and not each.serves(part.maker)):
+        if bearing := family.find(part._replace(maker=family.makers[0]), fitting):
+            return _of_another_maker(bearing, part)
+    return None
+
+
+def _of_another_maker(listed: Bearing, part: PartNumber) -> Bearing:
+    note = f"Another maker's figures: those that {listed.source} lists for this standard number."
+    lubrication = listed.lubrication
+    if listed.insert and lubrication.is_regreased and "D1" not in part.compact:
+        lubrication = replace(lubrication, reason="most makers' units of this number have a grease nipple")
+        note += " A grease nipple is assumed."
+    return replace(
+        listed,
+        designation=part.text,
+        description=listed.description.partition(";")[0],
+        is_estimate=True,
+        lubrication=replace(lubrication, grease="") if lubrication.method == "grease" else lubrication,
+        notes=(note, *listed.notes),
+    )

@@ -33,7 +33,7 @@ def figures(bearing: Bearing, duty: Duty) -> dict[str, Figure]:
         "temperature_min_c": bearing.temperature_min_c,
         "temperature_max_c": bearing.temperature_max_c,
         "temperature_peak_c": bearing.temperature_peak_c,
-        "speed_limit_rpm": bearing.speed_limit_rpm,
+        "speed_limit_rpm": bearing.speed_limit_at(duty.rpm),
     }
     grams = bearing.regrease_g if lubrication.is_regreased else None
     return {
@@ -45,11 +45,20 @@ def figures(bearing: Bearing, duty: Duty) -> dict[str, Figure]:
         "regrease_g": _figure(grams, bearing.sources.get("regrease_g", "")),
         "grease_life_hours": _grease_life(bearing, duty),
         **_under_load(bearing, duty),
-        **{
-            f"{name}_order": _figure(order, bearing.orders_source, decimals=4)
-            for name, order in asdict(bearing.orders).items()
-        },
+        **_orders(bearing),
     }
+
+
+def _orders(bearing: Bearing) -> dict[str, Figure]:
+    """Where the number of elements is in doubt, a race's source gives the range that follows from it."""
+    orders, found = bearing.orders, {}
+    for name, order in asdict(orders).items():
+        source = bearing.orders_source
+        if bearing.element_count and name in {"bpfo", "bpfi"} and orders.bpfo and orders.bpfi:
+            low, high = (order * count / (orders.bpfo + orders.bpfi) for count in bearing.element_count)
+            source += f"; plausible range {low:.2f} to {high:.2f}, for {bearing.count_in_doubt}"
+        found[f"{name}_order"] = _figure(order, source, decimals=4)
+    return found
 
 
 def _figure(value: float | None, source: str, why_not: str = "", decimals: int = 3) -> Figure:

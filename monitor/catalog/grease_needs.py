@@ -73,6 +73,14 @@ def interval(bearing: Bearing, duty: Duty) -> Interval | None:
     return Interval(min(due_hours, cap_hours), min(overdue_hours, cap_hours), due_days, overdue_days)
 
 
+def lacks_interval(bearing: Bearing) -> bool:
+    """Tells whether the bearing may need greasing, and has no interval or grease life at any speed."""
+    lubrication, any_duty = bearing.lubrication, Duty(rpm=1)
+    if lubrication.method != "grease" or lubrication.relubricatable is False:
+        return False
+    return interval(bearing, any_duty) is None and life_hours(bearing, any_duty) is None
+
+
 def interval_source(bearing: Bearing, duty: Duty) -> str:
     lubrication = bearing.lubrication
     cap = f"a third of the grease life ({life_source(lubrication)})"

@@ -7,13 +7,16 @@ from functools import cache
 from monitor.catalog.bearing import Bearing, Fitting, Limit, Lubrication, Ratings
 from monitor.catalog.family import Family
 from monitor.catalog.grease_needs import estimated_grams
-from monitor.catalog.rows import BOOLEANS, Row, axial_ratings, designations, limit_from, listed, listed_speed
+from monitor.catalog.part_number import PartNumber
+from monitor.catalog.rows import BOOLEANS, Row, axial_ratings, limit_from, listed, listed_speed
 from monitor.model import rules_data
 from monitor.model.rules_data import number
 
 CATALOGUE = "IKO CAT-1590K"
 # Lubrication hole, clearance and accuracy change no listed limit (tables 10 and 11).
 _OPTION = re.compile(r"/?(?:OH|OG|C[1-5N]|T1|R?P[02456])$")
+# Other makers write 2RS for the seals that IKO calls UU.
+_OTHERS_SEALS = re.compile(r"\.?2RSR?")
 _BALL_ROWS = {"combined_needle_thrust_ball", "combined_needle_angular_ball"}
 
 
@@ -28,13 +31,17 @@ def listed_row(part_number: str) -> Row | None:
 
 @cache
 def _rows() -> dict[str, Row]:
-    """Returns the listed bearings, with the C-Lube types also under their numbers without the slash."""
+    """Returns the listed bearings, also under the shorter numbers that people write.
+
+    The slash of C-Lube may be left out. So may a cam follower's B, as its hexagon socket changes no figure.
+    """
     rows = listed("iko-needle")
+    rows = {name.replace("B", ""): row for name, row in rows.items() if name.startswith("CF")} | rows
     return {name.replace("/SG", "SG"): row for name, row in rows.items()} | rows
 
 
-def _find(part_number: str, maker: str, fitting: Fitting) -> Bearing | None:
-    row = listed_row(part_number)
+def _find(part: PartNumber, fitting: Fitting) -> Bearing | None:
+    row = listed_row(_OTHERS_SEALS.sub("UU", part.compact))
     if row is None:
         return None
     family = rules_data.table_by_first_column("iko-needle/families.csv")[row["family"]]
@@ -127,4 +134,4 @@ def _assumptions(row: Row) -> dict[str, str]:
     return assumptions
 
 
-FAMILY = Family(("IKO",), _find, lambda number: designations("iko-needle"))
+FAMILY = Family(("IKO",), _find)

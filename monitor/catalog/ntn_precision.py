@@ -11,8 +11,9 @@ from dataclasses import replace
 from monitor.catalog import greases
 from monitor.catalog.bearing import Bearing, Fitting, Limit, Lubrication, Ratings
 from monitor.catalog.family import Family
+from monitor.catalog.part_number import PartNumber
 from monitor.catalog.precision_designation import PrecisionDesignation, parse
-from monitor.catalog.rows import BOOLEANS, Row, axial_ratings, designations, limit_from, listed_speed
+from monitor.catalog.rows import BOOLEANS, Row, axial_ratings, limit_from, listed_speed
 from monitor.model import rules_data
 from monitor.model.rules_data import number
 from monitor.physics import loads
@@ -33,8 +34,8 @@ _POLYAMIDE_DMN = {"false": 900_000, "true": 1_000_000}
 _NEAREST = {"DF": "DB", "DFT": "DBT", "DTFT": "DTBT", "DBTT": "DBT", "GH": "GM"}
 
 
-def _find(part_number: str, maker: str, fitting: Fitting) -> Bearing | None:
-    part = parse(part_number)
+def _find(part_number: PartNumber, fitting: Fitting) -> Bearing | None:
+    part = parse(part_number.compact)
     if part is None:
         return None
     row = part.row
@@ -177,4 +178,4 @@ def _ratings(row: Row, family: Row) -> Ratings:
     return replace(ratings, f0=number(row["f0"]), angular_factors=factors)
 
 
-FAMILY = Family(("NTN",), _find, lambda number: designations("ntn-precision"))
+FAMILY = Family(("NTN",), _find)

@@ -14,8 +14,9 @@ from monitor.catalog.bearing import (
     Lubrication,
     Ratings,
 )
-from monitor.catalog.designation import Designation, parse, similar_names, why_refused
+from monitor.catalog.designation import Designation, parse, why_refused
 from monitor.catalog.family import Family
+from monitor.catalog.part_number import PartNumber
 from monitor.catalog.rows import Row, limit_from
 from monitor.model import rules_data
 from monitor.model.rules_data import number
@@ -34,8 +35,8 @@ _ASSUMED = (
 )
 
 
-def _find(part_number: str, maker: str, fitting: Fitting) -> Bearing | None:
-    part = parse(part_number)
+def _find(part_number: PartNumber, fitting: Fitting) -> Bearing | None:
+    part, maker = parse(part_number.compact), part_number.maker
     if part is None:
         return None
     bearing = bearing_of(part)
@@ -84,12 +85,13 @@ def with_estimated_orders(bearing: Bearing, size: str) -> Bearing:
     internals = rules_data.table_by_first_column("ntn-units/internals_estimated.csv").get(size)
     if internals is None:
         return bearing
+    balls, is_in_doubt = int(internals["balls"]), internals["ball_count_check"] in {"differs", "mixed"}
     return replace(
         bearing,
         orders=DefectOrders(*(float(internals[f"{name}_order"]) for name in ("bpfo", "bpfi", "bsf", "ftf"))),
         orders_source=f"estimated from the load rating of size {size}",
         orders_estimated=True,
-        ball_count_uncertain=internals["ball_count_check"] in {"differs", "mixed"},
+        element_count=(balls - 1, balls + 1) if is_in_doubt else None,
     )
 
 
@@ -206,4 +208,4 @@ def _spare_insert(part: Designation) -> str:
     return f"{part.insert}{class_code}{'D1' if part.has_grease_hole else ''}{seal_code}{grease_code}"
 
 
-FAMILY = Family(("NTN",), _find, similar_names, why_refused)
+FAMILY = Family(("NTN",), _find, why_refused)

@@ -22,10 +22,6 @@ def listed(folder: str) -> dict[str, Row]:
     return {compact(row["designation"]): row for row in rules_data.table(f"{folder}/bearings.csv")}
 
 
-def designations(folder: str) -> list[str]:
-    return [row["designation"] for row in listed(folder).values()]
-
-
 def limit_from(cell: str, source: str) -> Limit | None:
     """An empty cell means "not given", never zero."""
     return Limit(float(cell), source) if cell else None

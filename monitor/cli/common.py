@@ -5,7 +5,7 @@ import logging
 import signal
 import sys
 import time
-from collections.abc import Callable, Coroutine, Iterator
+from collections.abc import Callable, Coroutine, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
@@ -21,6 +21,18 @@ DEFAULT_PLANT = Path("plant.yaml")
 def headline(change: AlertChange) -> str:
     finding = f" ({change.finding})" if change.finding else ""
     return f"{change.severity} {change.rule}{finding} {change.change}"
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """Pads the cells so that the columns line up in a terminal, where some characters are twice as wide."""
+    from rich.cells import cell_len
+
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+    padded = (
+        (cell + " " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True))
+        for row in rows
+    )
+    return ["  ".join(cells).rstrip() for cells in padded]
 
 
 def start_logging(level: int) -> None:

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -93,7 +93,7 @@ def diagnose(
         raise typer.Exit(2)
 
 
-def _orders(text: str | None, part: str | None, maker: str) -> tuple[DefectOrders | None, dict[str, bool]]:
+def _orders(text: str | None, part: str | None, maker: str) -> tuple[DefectOrders | None, dict[str, Any]]:
     """Returns the defect orders, and the options that tell `analyse` how uncertain they are."""
     if text is not None:
         return _parse_orders(text), {}
@@ -106,11 +106,15 @@ def _orders(text: str | None, part: str | None, maker: str) -> tuple[DefectOrder
         raise InputError(
             f"--bearing: no defect orders are known for {quote(part)}. Give the maker's with --orders."
         )
-    if bearing.ball_count_uncertain:
-        words = "may be 10 to 20 % off, as ball counts differ in this size. Give the maker's with --orders."
-        typer.echo(f"The defect orders of {bearing.designation} {words}", err=True)
-    estimated, uncertain = bearing.orders_estimated, bearing.ball_count_uncertain
-    return bearing.orders, {"orders_estimated": estimated, "ball_count_uncertain": uncertain}
+    if bearing.element_count:
+        words = (
+            f"has {bearing.count_in_doubt}, and each number is tried. Give the maker's orders with --orders."
+        )
+        typer.echo(f"{bearing.designation} {words}", err=True)
+    return bearing.orders, {
+        "orders_estimated": bearing.orders_estimated,
+        "element_count": bearing.element_count,
+    }
 
 
 def _parse_orders(text: str) -> DefectOrders:

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from monitor.cli.common import aligned
 from monitor.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -15,7 +16,7 @@ _COLDEST_C, _HOTTEST_C = -100, 600
 
 def limits(
     part: Annotated[list[str], typer.Argument(metavar="PART", help="A part number, such as UCP205D1.")],
-    maker: Annotated[str, typer.Option(help="NTN, IKO, FYH, JTEKT, ASAHI or NACHI.")] = "",
+    maker: Annotated[str, typer.Option(help="Such as SKF, NTN or FYH.")] = "",
     rpm: Annotated[float | None, typer.Option(help="The shaft's speed.")] = None,
     temperature: Annotated[float | None, typer.Option(help="The bearing's temperature in °C.")] = None,
     environment: Annotated[str, typer.Option(help="normal, dusty or wet.")] = "normal",
@@ -69,7 +70,7 @@ def limits(
         values = {key: figure.value for key, figure in known.items()}
         typer.echo(json.dumps({**values, "sources": sources, "notes": notes}))
     else:
-        _print_sheet(bearing, duty, notes)
+        _print_sheet(" ".join(part), bearing, duty, notes)
 
 
 def _unit(**options: object) -> "UnitSettings":
@@ -89,13 +90,11 @@ def _unit(**options: object) -> "UnitSettings":
         ) from None
 
 
-def _print_sheet(bearing: "Bearing", duty: "Duty", notes: list[str]) -> None:
+def _print_sheet(part: str, bearing: "Bearing", duty: "Duty", notes: list[str]) -> None:
     from monitor.catalog.limits_table import limits_table
 
-    typer.secho(": ".join(filter(None, (bearing.designation, bearing.description))), bold=True)
-    lines = limits_table(bearing, duty, "steady")
-    label_width, value_width = (max(len(line[column]) for line in lines) for column in (0, 1))
-    for label, value, source in lines:
-        typer.echo(f"  {label:<{label_width}}  {value:<{value_width}}  {source}".rstrip())
+    typer.secho(": ".join(filter(None, (part, bearing.description))), bold=True)
+    for line in aligned(limits_table(bearing, duty, "steady")):
+        typer.echo(f"  {line}")
     for note in notes:
         typer.echo(f"{typer.style('note', fg='yellow')} {note}")

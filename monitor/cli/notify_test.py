@@ -30,7 +30,7 @@ def notify_test(
         hint = did_you_mean(channel, names) or f" Choose from {', '.join(names)}."
         raise InputError(f"--channel: {quote(channel)} is not the name of a channel.{hint}")
 
-    wording, sends = Wording(plant.settings.web), {}
+    wording, sends = Wording(plant), {}
     for each in channels_of([route for route in routes if channel in {"", route.channel}]):
         lines = [route.describe() for route in routes if route.channel == each.name]
         sends[each.name] = each.send(wording.trial(lines))

@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo
 
 import typer
 
-from monitor.cli.common import DEFAULT_PLANT, PlantPath
+from monitor.cli.common import DEFAULT_PLANT, PlantPath, aligned
 from monitor.model.errors import InputError, did_you_mean, quote
 from monitor.model.times import SECOND_NS, format_time
 
@@ -40,21 +40,24 @@ def plan(
     if as_csv and as_json:
         raise InputError("--csv and --json exclude each other. Give one.")
     plant, now_ns = load_plant(config), time.time_ns()
-    tasks, undated = _round(plant, area, now_ns, days)
+    tasks, undated, without_interval = _round(plant, area, now_ns, days)
     rows = [_row(task, now_ns, plant.zone) for task in tasks]
     if as_json:
         typer.echo(
             json.dumps(
-                [
-                    row | {"due": format_time(round(task.due_ns, -9))}
-                    for row, task in zip(rows, tasks, strict=True)
-                ]
+                [row | {"due": format_time(task.due_ns)} for row, task in zip(rows, tasks, strict=True)]
             )
         )
     elif as_csv:
         _print_csv(rows)
     else:
         _print_table(rows, days)
+    if without_interval:
+        typer.echo(
+            f"No greasing interval is known for {', '.join(without_interval)}. "
+            "Grease them as their maker says; `check` says how to give the interval.",
+            err=as_json or as_csv,
+        )
     if undated:
         more = f" and {len(undated) - _MAX_NAMED} more" if len(undated) > _MAX_NAMED else ""
         typer.echo(
@@ -116,8 +119,6 @@ def _as_text(cell: str) -> str:
 
 
 def _print_table(rows: list[dict[str, str | float | None]], days: float) -> None:
-    from rich.cells import cell_len
-
     if not rows:
         typer.echo(f"Nothing is due for grease within {days:g} days.")
         return
@@ -131,13 +132,12 @@ def _print_table(rows: list[dict[str, str | float | None]], days: float) -> None
         ]
         for row in rows
     ]
-    widths = [max(map(cell_len, column)) for column in zip(titles, *lines, strict=True)]
-    for name, group in groupby(zip(rows, lines, strict=True), key=lambda pair: pair[0]["area"]):
+    header, *texts = aligned([titles, *lines])
+    for name, group in groupby(zip(rows, texts, strict=True), key=lambda pair: pair[0]["area"]):
         members = list(group)
         grams = sum(float(row["grams"] or 0) for row, _ in members)
         count = f"{len(members)} unit{'s' if len(members) > 1 else ''}"
         typer.secho(f"{name or 'No area'}: {count}, {grams:,.1f} g", bold=True)
-        for line in (titles, *(line for _, line in members)):
-            padded = (cell + " " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True))
-            typer.echo(f"  {'  '.join(padded)}".rstrip())
+        for text in (header, *(text for _, text in members)):
+            typer.echo(f"  {text}")
         typer.echo()

@@ -68,7 +68,7 @@ def replay(
         columns=[parse_column_option(each, unit_ids) for each in column or ()],
         sheet=sheet,
     )
-    for warning in plant.warnings:
+    for warning in (*plant.undecoded, *plant.warnings):
         _tell(warning)
     try:
         with ExitStack() as stack:

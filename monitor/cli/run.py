@@ -36,7 +36,7 @@ def run(
 
     def load() -> Plant:
         plant = load_plant(config)
-        for warning in plant_warnings(plant, time.time_ns()):
+        for warning in (*plant.undecoded, *plant_warnings(plant, time.time_ns())):
             log.warning("%s", warning)
         return plant
 

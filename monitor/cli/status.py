@@ -41,6 +41,9 @@ def _plant_lines(units: list[Record], alerts: list[Record], health: Record) -> I
     counts = Counter(unit["state"].replace("_", " ") for unit in units)
     yield "Units: " + ", ".join(f"{count:,} {state}" for state, count in counts.items())
     yield from _listed([_headline(unit) for unit in units])
+    if undecoded := [unit["attention"] for unit in units if unit.get("attention")]:
+        yield "These need attention:"
+        yield from _listed(undecoded)
     yield from _alert_lines(alerts)
     yield ""
     yield f"The monitor is {health['status']}."
@@ -58,7 +61,12 @@ def _plant_lines(units: list[Record], alerts: list[Record], health: Record) -> I
 
 def _unit_lines(unit: Record) -> Iterator[str]:
     yield _headline(unit)
-    for name, value in (unit["values"] | unit["status"]).items():
+    facts = {name: unit[name] for name in ("attention", "criticality") if unit.get(name)}
+    for name, value in (
+        *facts.items(),
+        *unit.get("attributes", {}).items(),
+        *(unit["values"] | unit["status"]).items(),
+    ):
         yield f"  {name}: {value:.6g}" if isinstance(value, float) else f"  {name}: {value}"
     yield from _alert_lines(unit["alerts"])
 

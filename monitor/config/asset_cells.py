@@ -1,7 +1,7 @@
 """Turns the cells of an asset list into the values of a unit's settings."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import UTC, time
 from functools import cached_property
 
@@ -106,6 +106,27 @@ class AssetCells:
     @cached_property
     def _shown_mark(self) -> str | None:
         return cell_text.shown_decimal_mark(self._cells("number"), self._table.delimiter)
+
+
+def joined_id(cells: Iterable[str]) -> str:
+    """Joins cells into an id that can stand in an MQTT topic.
+
+    >>> joined_id(["P/101", " Motor DE"])
+    'P-101-Motor-DE'
+    """
+    return "-".join(re.findall(r"[^\s/+#]+", " ".join(map(cell_text.as_name, cells))))
+
+
+def attributes(titles: list[str], cells: list[str], positions: Iterable[int]) -> dict[str, str]:
+    """Returns the cells as the spreadsheet shows them, by title. Columns with the same title are joined."""
+    found: dict[str, str] = {}
+    for at in positions:
+        cell, title = cells[at], titles[at].strip()
+        if cell.strip() and not isinstance(cell, cell_text.UncalculatedFormula):
+            text = cell_text.as_name(cell)
+            text = text.removesuffix("T00:00:00") if isinstance(cell, cell_text.StoredTime) else text
+            found[title] = f"{found[title]}; {text}" if title in found else text
+    return found
 
 
 def _name(cell: str, key: str) -> str:

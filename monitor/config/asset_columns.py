@@ -1,7 +1,7 @@
 """Works out which column of an asset list holds which setting of a unit."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from typing import Literal, NamedTuple
 
@@ -19,6 +19,10 @@ from monitor.tables.cells import column_name
 from monitor.tables.headings import IGNORE, Headings, conversion_of_mapped, same_title, squeezed
 
 Kind = Literal["name", "keyword", "number", "pair", "flag", "date"]
+ATTRIBUTE = "attribute"
+"""A column that is mapped to this word is only searched and shown, like any that is not ours."""
+# These are mere aids, so neither a title that is like theirs nor a cell that cannot be read stops a plant.
+LENIENT_KEYS = {"rated_power_kw", "criticality"}
 
 _KINDS: dict[object, Kind] = {
     tuple: "pair",
@@ -37,7 +41,9 @@ _LOOSE_ALIASES = {
     "unit": "id",
     "lubricated": "last_greased",
     "greased": "last_greased",
+    "power": "rated_power_kw",
 }
+_NO_SUCH_COLUMN = "is not a column of the asset list. Check the title."
 
 
 class UnitField(NamedTuple):
@@ -84,31 +90,55 @@ def _fields(model: type[BaseModel], under: tuple[str, ...]) -> Iterator[UnitFiel
 class AssetColumns:
     """Finds the columns of an asset list, by the site's own titles and by ours."""
 
-    def __init__(self, stated: Mapping[str, str]) -> None:
-        """`stated` is the setting `asset_list.columns`: the site's titles, each with `key` or `key:unit`."""
+    def __init__(self, stated: Mapping[str, str], id_from: Sequence[str] = ()) -> None:
+        """`stated` is the setting `asset_list.columns`: the site's titles, each with `key` or `key:unit`.
+
+        `id_from` has the titles of the columns whose cells, joined, are the id.
+        """
+        self._id_from = id_from
         self.warnings: list[str] = []
         self._headings = Headings(unit_fields(), _ALIASES)
         self._stated = {title: _parse_stated(title, text) for title, text in stated.items()}
-        self._unused = set(stated)
+        self._unused = {title for title, (key, _) in self._stated.items() if key != ATTRIBUTE}
 
     def score(self, cells: list[str]) -> int:
         """Scores a row as a header, by whether it has a column for the id and one about the bearing."""
-        keys = {self._key(title) for title in cells if title.strip()}
+        keys = {self.key_of(title) for title in cells if title.strip()}
         has_bearing = any(unit_fields()[key].path[0] == "bearing" for key in keys if key in unit_fields())
-        return ("id" in keys) + has_bearing if sum(map(bool, cells)) > 1 else 0
+        has_id = "id" in keys or any(same_title(name, title) for name in self._id_from for title in cells)
+        return has_id + has_bearing if sum(map(bool, cells)) > 1 else 0
 
-    def _key(self, title: str) -> str:
+    def key_of(self, title: str) -> str:
         found = self._stated_for(title) or self._headings.recognise(title, "any unit")
         return found[0] if found else ""
 
     def _stated_for(self, title: str) -> tuple[str, Conversion | None] | None:
-        return next((meant for name, meant in self._stated.items() if same_title(name, title)), None)
+        names = [name for name in self._stated if same_title(name, title)]
+        # "Speed" stands for "Speed (max)" too, unless that is stated itself.
+        return self._stated[max(names, key=len)] if names else None
+
+    def id_positions(self, table: Table) -> list[int]:
+        """Returns the positions of the columns that `id_from` names."""
+        positions = []
+        for name in self._id_from:
+            if not (found := [at for at, title in enumerate(table.titles) if same_title(name, title)]):
+                raise invalid(("asset_list", "id_from"), f"{quote(name)} {_NO_SUCH_COLUMN}")
+            positions.append(found[0])
+        return positions
+
+    def attribute_positions(self, table: Table, columns: Sequence[Column]) -> list[int]:
+        taken = {column.position for column in columns if not (self._id_from and column.key == "id")}
+        return [
+            at
+            for at, title in enumerate(table.titles)
+            if title.strip() and at not in taken and self.key_of(title) != IGNORE
+        ]
 
     def find(self, table: Table) -> list[Column]:
         """Returns the table's columns. Raises InputError if one is missing, misspelt or there twice."""
-        table.take_measures(
-            next((at for at, title in enumerate(table.titles) if self._key(title) == "id"), None)
-        )
+        joined = self.id_positions(table)
+        ids = joined or [at for at, title in enumerate(table.titles) if self.key_of(title) == "id"]
+        table.take_measures(next(iter(ids), None))
         self._unused -= {name for name in self._stated if any(same_title(name, t) for t in table.titles)}
         found = [
             column for at, title in enumerate(table.titles) if (column := self._column(table, at, title))
@@ -119,6 +149,8 @@ class AssetColumns:
             if first is not column and self._rank(table, first) == self._rank(table, column):
                 text = f"the column {column.key} is there twice. Remove or rename one"
                 raise table.error_at(table.header_line, column.position, text)
+        if joined:
+            columns["id"] = Column(joined[0], "id", unit_fields()["id"], SAME)
         self._report_misspellings(table, columns, {column.position for column in found})
         if "id" not in columns or not any(each.field.path[0] == "bearing" for each in columns.values()):
             key = "bearing" if "id" in columns else "id"
@@ -132,10 +164,8 @@ class AssetColumns:
 
     def check_all_stated_were_found(self) -> None:
         if self._unused:
-            text = "is not a column of the asset list. Check the title."
-            raise ConfigError(
-                *(InvalidSetting(("asset_list", "columns", name), text) for name in sorted(self._unused))
-            )
+            places = (("asset_list", "columns", name) for name in sorted(self._unused))
+            raise ConfigError(*(InvalidSetting(place, _NO_SUCH_COLUMN) for place in places))
 
     def _rank(self, table: Table, column: Column) -> int:
         """What the site has stated comes first, then our own names, then other words for them."""
@@ -145,7 +175,7 @@ class AssetColumns:
     def _column(self, table: Table, position: int, title: str) -> Column | None:
         stated, measure = self._stated_for(title), table.measures[position]
         own = None if stated else self._headings.recognise(title, measure)
-        if (found := stated or own) is None or (key := found[0]) == IGNORE:
+        if (found := stated or own) is None or (key := found[0]) in {IGNORE, ATTRIBUTE}:
             return None
 
         def warn(text: str) -> None:
@@ -174,16 +204,18 @@ class AssetColumns:
             is_a_person = column_name(title).endswith("_by")
             if position in taken or not title.strip() or self._stated_for(title) or is_a_person:
                 continue
-            misspelt = [key for key in self._headings.misspelt(title)[:1] if key not in columns]
+            misspelt = [
+                key for key in self._headings.misspelt(title)[:1] if key not in {*columns, *LENIENT_KEYS}
+            ]
             if not misspelt and re.match(r"alerts[._]", title.strip().lower()):
                 misspelt = nearest(title, unit_fields())
             meant = [key for key in dict.fromkeys((*misspelt, *self._resembled(title))) if key not in columns]
             if not meant:
                 continue
             text = (
-                f"{quote(title.strip())} is not a column of ours{'' if misspelt else ', and is ignored'}. "
+                f"{quote(title.strip())} is not a column of ours{'' if misspelt else ', and is only shown'}. "
                 f"Did you mean {' or '.join(meant[:2])}? Rename it, "
-                f"or {_setting(title, meant[0])} (or {IGNORE})"
+                f"or {_setting(title, meant[0])} (or {ATTRIBUTE}, or {IGNORE})"
             )
             remark = table.error_at(table.header_line, position, text)
             if misspelt:
@@ -198,8 +230,10 @@ def _setting(title: str, meant: str) -> str:
 def _parse_stated(title: str, text: str) -> tuple[str, Conversion | None]:
     key, _, measure = (part.strip() for part in text.partition(":"))
     try:
-        if key != IGNORE and key not in unit_fields():
-            hint = did_you_mean(key, unit_fields()) or f" Name a key of a unit, or write {IGNORE}"
+        if key not in {IGNORE, ATTRIBUTE} and key not in unit_fields():
+            hint = (
+                did_you_mean(key, unit_fields()) or f" Name a key of a unit, or write {ATTRIBUTE} or {IGNORE}"
+            )
             raise ValueError(f"{quote(key)} is not a column of ours.{hint}")
         return key, conversion(key, measure) if measure else None
     except ValueError as error:

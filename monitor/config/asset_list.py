@@ -4,8 +4,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from monitor.config.asset_cells import AssetCells
-from monitor.config.asset_columns import AssetColumns, Column
+from monitor.config.asset_cells import AssetCells, attributes, joined_id
+from monitor.config.asset_columns import LENIENT_KEYS, AssetColumns, Column
+from monitor.config.fields import one_short_line
 from monitor.config.settings import AssetListSettings
 from monitor.config.validation import ConfigError, InvalidSetting
 from monitor.config.yaml_file import Place
@@ -24,12 +25,21 @@ class _Origin(NamedTuple):
     columns: list[Column]
 
 
+class AssetListLayout(NamedTuple):
+    """Names the asset list and its columns, so that advice can say which one to fill in."""
+
+    path: Path
+    titles: dict[str, str]
+    """Has the title of each key's column."""
+
+
 class AssetList:
     """Reads an asset list into `units`, and remembers each value's cell for the errors found later."""
 
     def __init__(self, path: Path, settings: AssetListSettings) -> None:
         self.units: list[dict[str, Any]] = []
         self.warnings: list[str] = []
+        self.layout = AssetListLayout(path, {})
         self._path = path
         self._settings = settings
         self._origins: list[_Origin] = []
@@ -37,7 +47,7 @@ class AssetList:
 
     def read(self) -> None:
         """Raises ConfigError for all the cells that cannot be read, each at a place that `where` knows."""
-        finder = AssetColumns(self._settings.columns)
+        finder = AssetColumns(self._settings.columns, self._settings.id_from)
         for table in self._tables(finder):
             self._read_table(table, finder)
         finder.check_all_stated_were_found()
@@ -73,8 +83,13 @@ class AssetList:
 
     def _read_table(self, table: Table, finder: AssetColumns) -> None:
         columns = finder.find(table)
+        self.layout.titles.update({each.key: one_short_line(table.titles[each.position]) for each in columns})
         reader = AssetCells(table, columns, self._settings)
         id_at = next(column.position for column in columns if column.key == "id")
+        id_positions, attribute_positions = (
+            finder.id_positions(table),
+            finder.attribute_positions(table, columns),
+        )
         is_header = partial(table.repeats_header, score=finder.score)
         for number, cells in table.rows():
             filled = [column for column in columns if cells[column.position].strip()]
@@ -84,11 +99,14 @@ class AssetList:
             if not any(char.isdigit() for char in cells[id_at]) and is_header(number, cells):
                 continue
             self._origins.append(_Origin(table, number, columns))
-            if len(filled) == 1:
-                lacking = "bearing" if filled[0].key == "id" else "id"
+            if sum(bool(cell.strip()) for cell in cells) == 1:
+                lacking = "bearing" if cells[id_at].strip() else "id"
                 text = "is missing. Add it, or begin the row with # if it is only a remark."
                 self._errors.append(InvalidSetting(("units", len(self.units), lacking), text))
-            self.units.append(self._unit(reader, filled, cells))
+            unit = {"bearing": "", **self._unit(reader, filled, cells)}
+            if id_positions:
+                unit["id"] = joined_id(cells[at] for at in id_positions)
+            self.units.append(unit | {"attributes": attributes(table.titles, cells, attribute_positions)})
         if reader.may_have_swapped_dates():
             self.warnings.append(
                 f"{table.place}: dates after the 12th of a month are text, and the others date cells. "
@@ -101,10 +119,7 @@ class AssetList:
             try:
                 value = reader.value(column, cells[column.position])
             except ValueError as error:
-                self._errors.append(
-                    InvalidSetting(("units", len(self.units), *column.field.path), f"{error}.")
-                )
-                continue
+                value = self._unreadable(column, cells[column.position], f"{error}.")
             if value is not None:
                 section = unit
                 for step in column.field.path[:-1]:
@@ -114,12 +129,25 @@ class AssetList:
             unit["bearing"] = unit["bearing"]["designation"]
         return unit
 
+    def _unreadable(self, column: Column, cell: str, why: str) -> str | None:
+        """Returns what stands in for the cell. A spoilt part number is only one that cannot be decoded."""
+        place = ("units", len(self.units), *column.field.path)
+        if column.key == "bearing":
+            return str(cell)
+        if column.key in LENIENT_KEYS:
+            self.warnings.append(f"{self.where(place)}: {why}")
+        else:
+            self._errors.append(InvalidSetting(place, why))
+        return None
+
 
 def _is_comment_or_total(cells: list[str], id_at: int, filled: list[Column]) -> bool:
     """A machine may be called #1 or Total, but then its row has a part number."""
     bearing = next((clean(cells[column.position]) for column in filled if column.key == "bearing"), "")
     first = next(cell.strip() for cell in cells if cell.strip())
-    if cells[id_at].startswith("# ") or (first.startswith("#") and len(filled) == 1):
+    if cells[id_at].startswith("# ") or (
+        first.startswith("#") and len({each.position for each in filled}) == 1
+    ):
         return True
     has_part_number = any(char.isalpha() for char in bearing) and not is_total_label(bearing)
     return not has_part_number and any(map(is_total_label, [cells[id_at]] if cells[id_at].strip() else cells))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from pydantic import ValidationError
 
-from monitor.catalog.families import split_maker
+from monitor.catalog.part_number import read_part_number
 from monitor.config.unit_settings import BearingValues
 from monitor.config.validation import from_validation
 from monitor.model.errors import InputError, did_you_mean, quote
@@ -64,7 +64,7 @@ def read_bearing_table(path: Path) -> dict[tuple[str, str], TableRow]:
         if not given.keys() - {"designation"} or is_total_label(str(given.get("designation"))):
             continue
         values = _validated(given, place)
-        key = split_maker(values.designation, maker)
+        key = read_part_number(values.designation, maker).key
         if key in rows:
             raise InputError(
                 f"{place}: {quote(values.designation)} is already in {rows[key].place}. Remove one."

@@ -50,6 +50,11 @@ def with_values(base: Bearing, values: BearingValues, default_source: str) -> Be
     if values.temperature_max_c is not None and values.temperature_peak_c is None:
         # The catalogue's other values would soften or sharpen the site's own limit.
         bearing = replace(bearing, temperature_peak_c=None, temperature_notice_c=None)
+    if values.speed_limit_rpm:
+        bearing = replace(bearing, highest_rpm=None)
+    high, peak = base.temperature_max_c, values.temperature_peak_c
+    if base.is_estimate and values.temperature_max_c is None and high and peak and peak < high.value:
+        bearing = replace(bearing, temperature_max_c=None)
     if values.width_mm and bearing.outside_mm and not bearing.regrease_g:
         grams, source = estimated_grams(bearing.outside_mm, values.width_mm, through_ring=False)
         bearing = replace(bearing, regrease_g=grams, sources={**bearing.sources, "regrease_g": source})
@@ -94,6 +99,15 @@ def _lubrication(base: Lubrication, values: BearingValues, source_of: SourceOf) 
 def _with_orders(bearing: Bearing, values: BearingValues, source_of: SourceOf) -> Bearing:
     """Orders come as a set: the site's beside an estimate for another ball count would not fit together."""
     given = DefectOrders(values.bpfo_order, values.bpfi_order, values.bsf_order, values.ftf_order)
+    bpfo, bpfi = bearing.orders.bpfo, bearing.orders.bpfi
+    if values.balls and not (values.ball_mm or values.pitch_mm or given.strikes_per_turn()) and bpfo and bpfi:
+        # The races' orders add up to the number of elements, and the others do not depend on it.
+        share = values.balls / (bpfo + bpfi)
+        orders = replace(bearing.orders, bpfo=bpfo * share, bpfi=bpfi * share)
+        source = f"estimated for {values.balls} {bearing.ratings.element}s ({source_of('balls')})"
+        return replace(
+            bearing, orders=orders, orders_source=source, orders_estimated=True, element_count=None
+        )
     by_geometry = _geometry(values)
     if by_geometry is None and (given == bearing.orders or not given.strikes_per_turn()):
         return replace(bearing, orders=replace(bearing.orders, ftf=given.ftf or bearing.orders.ftf))
@@ -104,7 +118,7 @@ def _with_orders(bearing: Bearing, values: BearingValues, source_of: SourceOf) -
         orders=DefectOrders(*(stated or calculated for stated, calculated in pairs)),
         orders_source=source_of(key) if key else f"calculated from the geometry ({source_of('balls')})",
         orders_estimated=False,
-        ball_count_uncertain=False,
+        element_count=None,
     )
 
 

@@ -10,11 +10,20 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validat
 from monitor.engine.settings import Positive
 from monitor.tables.textfiles import composed
 
+_LONGEST_NAME = 200
+
 
 def one_line(text: str) -> str:
     if not text.isprintable() and any(unicodedata.category(char) in {"Cc", "Cs"} for char in text):
         raise ValueError("holds a line break or another control character. Remove it")
     return text
+
+
+def one_short_line(text: str) -> str:
+    """Makes any text fit to be shown as a name, where refusing it would leave a bearing unwatched."""
+    if not text.isprintable():
+        text = "".join(" " if unicodedata.category(char) in {"Cc", "Cs"} else char for char in text)
+    return composed(" ".join(text.split()))[:_LONGEST_NAME]
 
 
 def _topic_level(text: str) -> str:
@@ -67,7 +76,8 @@ def section_in(annotation: object) -> type[BaseModel] | None:
     return next((each for each in classes if issubclass(each, BaseModel)), None)
 
 
-Name = Annotated[str, Field(max_length=200), AfterValidator(one_line), AfterValidator(composed)]
+Name = Annotated[str, Field(max_length=_LONGEST_NAME), AfterValidator(one_line), AfterValidator(composed)]
+Label = Annotated[str, AfterValidator(one_short_line)]
 SensorId = Annotated[Name, AfterValidator(_topic_level)]
 Celsius = Annotated[float, Field(ge=-100, le=600)]
 DueOverdue = Annotated[tuple[Positive, Positive], AfterValidator(_ordered)]

@@ -3,7 +3,7 @@
 import gc
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -11,11 +11,11 @@ from zoneinfo import ZoneInfo
 from pydantic_settings import EnvSettingsSource, SettingsError
 
 from monitor.config.asset_columns import unit_fields
-from monitor.config.asset_list import AssetList
+from monitor.config.asset_list import AssetList, AssetListLayout
 from monitor.config.connections import Connection, resolve_connection
 from monitor.config.settings import ENV_PREFIX, AssetListSettings, PlantSettings, PlantSettingsWithEnvironment
 from monitor.config.unit_configs import resolve_unit_configs
-from monitor.config.validation import ConfigError, invalid, report, validated
+from monitor.config.validation import ConfigError, Locator, invalid, report, validated
 from monitor.config.yaml_file import YamlFile
 from monitor.engine.unit_config import UnitConfig
 from monitor.model.errors import InputError, quote
@@ -36,6 +36,9 @@ class Plant:
     """The paths in the plant file are relative to this folder."""
     warnings: Sequence[str] = ()
     """Each tells of something that may have been meant otherwise than it was read."""
+    undecoded: Sequence[str] = ()
+    """Each gives the place of a part number that could not be decoded, and why."""
+    asset_list: AssetListLayout | None = None
 
 
 @contextmanager
@@ -61,18 +64,19 @@ def load_plant(path: Path) -> Plant:
     file = YamlFile(path)
     if not isinstance(data := file.data, dict):
         raise InputError(f"{path}: holds no settings. It needs at least `units:`; `init` writes an example.")
-    assets = None
+    locator = Locator(str(path), data, file.lines)
     try:
-        if isinstance(data.get("units"), str):
-            assets = AssetList(_asset_list_path(data["units"], path.parent), _asset_list_settings(data))
-            assets.read()
-            data = data | {"units": assets.units}
-        else:
+        if not isinstance(data.get("units"), str):
             _respell_dates(data.get("units"))
-        warnings = [*file.warnings, *(assets.warnings if assets else ())]
-        return _resolve(PlantSettingsWithEnvironment, data, path.parent, warnings)
+            plant = _resolve(PlantSettingsWithEnvironment, data, path.parent, locator)
+            return replace(plant, warnings=file.warnings)
+        assets = AssetList(_asset_list_path(data["units"], path.parent), _asset_list_settings(data))
+        locator = locator._replace(where_in_asset_list=assets.where)
+        assets.read()
+        plant = _resolve(PlantSettingsWithEnvironment, data | {"units": assets.units}, path.parent, locator)
+        return replace(plant, warnings=[*file.warnings, *assets.warnings], asset_list=assets.layout)
     except ConfigError as error:
-        raise report(error, str(path), data, file.lines, assets.where if assets else None) from None
+        raise report(error, locator) from None
     except SettingsError as error:
         raise InputError(
             f"environment: {error}. A whole section is given as JSON, one key as {ENV_PREFIX}SECTION__KEY."
@@ -81,10 +85,11 @@ def load_plant(path: Path) -> Plant:
 
 def plant_from_mapping(data: Mapping[str, Any], folder: Path) -> Plant:
     """Ignores the environment, so that a simulated plant cannot reach a site's real servers."""
+    locator = Locator("plant", data, {})
     try:
-        return _resolve(PlantSettings, data, folder)
+        return _resolve(PlantSettings, data, folder, locator)
     except ConfigError as error:
-        raise report(error, "plant", data, {}) from None
+        raise report(error, locator) from None
 
 
 def _asset_list_path(text: str, folder: Path) -> Path:
@@ -112,18 +117,21 @@ def _respell_dates(units: object) -> None:
                 unit[key] = str(sole_day(clean(text).upper()) or text)
 
 
-def _resolve(
-    model: type[PlantSettings], data: Mapping[str, Any], folder: Path, warnings: Sequence[str] = ()
-) -> Plant:
+def _resolve(model: type[PlantSettings], data: Mapping[str, Any], folder: Path, locator: Locator) -> Plant:
     # A leading underscore marks a holder of YAML anchors, and would reach pydantic-settings as an option.
     given = {key: value for key, value in data.items() if not key.startswith("_")}
     settings = validated(model, given, ()).with_paths_under(folder)
+    unit_configs = resolve_unit_configs(settings)
     return Plant(
         settings,
-        resolve_unit_configs(settings),
+        unit_configs,
         ZoneInfo(settings.timezone),
         resolve_connection(settings.mqtt, "mqtt"),
         resolve_connection(settings.influxdb, "influxdb") if settings.influxdb else None,
         folder,
-        warnings,
+        undecoded=[
+            f"{locator.where(('units', index, 'bearing'))}: {config.attention}"
+            for index, config in enumerate(unit_configs)
+            if config.attention
+        ],
     )

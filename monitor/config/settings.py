@@ -69,6 +69,7 @@ class AssetListSettings(Section):
     decimal: Annotated[DecimalMark, BeforeValidator(lower)] | None = None
     sheet: Annotated[list[str], BeforeValidator(listed)] = Field(default_factory=list)
     columns: dict[str, str] = Field(default_factory=dict)
+    id_from: Annotated[list[str], BeforeValidator(listed)] = Field(default_factory=list)
 
 
 class HistorySettings(Section):
@@ -89,6 +90,7 @@ class PlantSettings(Surroundings):
     units: Annotated[list[UnitSettings], Field(min_length=1)]
     asset_list: AssetListSettings = Field(default_factory=AssetListSettings)
     bearing_table: Path | None = None
+    criticality_order: list[Name] = Field(default_factory=list)
     sources: list[SourceSettings] = Field(default_factory=list)
     notify: Annotated[list[RouteSettings], BeforeValidator(route_entries)] = Field(default_factory=list)
     mqtt: MqttSettings = Field(default_factory=MqttSettings)

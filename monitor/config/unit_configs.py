@@ -1,6 +1,7 @@
 """Works out each unit's configuration from the settings, the catalogue and the defaults."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -8,6 +9,7 @@ from zoneinfo import ZoneInfo
 from monitor.catalog.application import Demands, life_for
 from monitor.catalog.bearing import SITE_SETTING, Bearing, Limit
 from monitor.config.bearings import SiteCatalogue
+from monitor.config.criticality import criticality_rank
 from monitor.config.sensor_targets import declared_sensors
 from monitor.config.settings import PlantSettings
 from monitor.config.unit_settings import Surroundings, UnitSettings
@@ -18,12 +20,17 @@ from monitor.engine.unit_config import UnitConfig
 from monitor.model.errors import did_you_mean, quote
 from monitor.model.times import EARLIEST_NS, LATEST_NS, parse_time_ns
 
+# The power does not tell how stiff the support is, so the classes with the wider limits are taken.
+_CLASSES_UP_TO_KW = {"small": 15, "medium_flexible": 300, "large_flexible": math.inf}
+_VIBRATION_LIMITS = ("machine_class", "warning_mm_s", "critical_mm_s")
+
 
 def resolve_unit_configs(settings: PlantSettings) -> list[UnitConfig]:
     """Returns the units in the file's order, then the ambient sensors that are not units themselves."""
     plant_alerts = _alert_settings(alert_defaults(), settings.alerts, ("alerts",))
     catalogue = SiteCatalogue(settings.bearing_table)
     alerts_by_overrides = {repr({}): plant_alerts}
+    powers_kw = _machines_powers_kw(settings.units)
     unit_configs: dict[str, UnitConfig] = {}
     errors = _unused_areas(settings)
     for index, unit in enumerate(settings.units):
@@ -33,11 +40,12 @@ def resolve_unit_configs(settings: PlantSettings) -> list[UnitConfig]:
             )
             continue
         try:
-            place, overrides = ("units", index), repr(unit.alerts)
+            place, power_kw = ("units", index), unit.rated_power_kw or powers_kw.get(unit.machine)
             bearing = catalogue.bearing_of(unit, place)
-            if overrides not in alerts_by_overrides:
+            alerts = _with_machine_class(unit.alerts, settings.alerts, power_kw)
+            if (overrides := repr(alerts)) not in alerts_by_overrides:
                 base = plant_alerts.model_dump()
-                alerts_by_overrides[overrides] = _alert_settings(base, unit.alerts, (*place, "alerts"))
+                alerts_by_overrides[overrides] = _alert_settings(base, alerts, (*place, "alerts"))
             unit_configs[unit.id] = _unit_config(
                 unit, place, settings, bearing, alerts_by_overrides[overrides]
             )
@@ -62,6 +70,28 @@ def resolve_unit_configs(settings: PlantSettings) -> list[UnitConfig]:
     return list(unit_configs.values())
 
 
+def _machines_powers_kw(units: Sequence[UnitSettings]) -> dict[str, float]:
+    """A list often gives the power on the motor's rows alone, and it holds for the whole machine."""
+    powers_kw: dict[str, float] = {}
+    for unit in units:
+        if unit.machine and unit.rated_power_kw:
+            powers_kw[unit.machine] = max(unit.rated_power_kw, powers_kw.get(unit.machine, 0))
+    return powers_kw
+
+
+def _with_machine_class(
+    own: dict[str, Any], plants: dict[str, Any], power_kw: float | None
+) -> dict[str, Any]:
+    """Adds the power's ISO class to a unit's overrides, unless the site gives a class or limits."""
+    own_keys, plants_keys = (each.get("high_vibration") or {} for each in (own, plants))
+    if not (power_kw and isinstance(own_keys, dict)):
+        return own
+    if any(keys.get(key) for keys in (own_keys, plants_keys) for key in _VIBRATION_LIMITS):
+        return own
+    name = next(name for name, most_kw in _CLASSES_UP_TO_KW.items() if power_kw <= most_kw)
+    return own | {"high_vibration": own_keys | {"machine_class": name}}
+
+
 def _unused_areas(settings: PlantSettings) -> list[InvalidSetting]:
     used = {unit.area for unit in settings.units}
     return [
@@ -84,7 +114,12 @@ def _unit_config(
         alerts=alerts,
         machine=unit.machine,
         area=unit.area,
+        maker=unit.maker,
         rpm=unit.rpm,
+        rated_power_kw=unit.rated_power_kw,
+        criticality=unit.criticality,
+        criticality_rank=criticality_rank(unit.criticality, plant.criticality_order),
+        attributes={title: text for title, text in unit.attributes.items() if text},
         hours_per_day=unit.hours_per_day,
         environment=unit.environment,
         radial_load_n=unit.radial_load_n,

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from monitor.config.fields import Celsius, DueOverdue, Name, Section, SensorId, lower
+from monitor.config.fields import Celsius, DueOverdue, Label, Name, Section, SensorId, lower
 from monitor.engine.settings import NonNegative, Positive
 
 # These ranges are wide enough for any real bearing, and narrow enough that no formula overflows.
@@ -73,6 +73,8 @@ class UnitSettings(Surroundings):
     area: Name = ""
     maker: Name = ""
     rpm: Annotated[Positive, Field(le=1e7)] | None = None
+    rated_power_kw: NonNegative | None = None
+    criticality: Label = ""
     hours_per_day: Annotated[float, Field(gt=0, le=24)] = 24
     environment: Annotated[Literal["normal", "dusty", "wet"], BeforeValidator(lower)] = "normal"
     lubrication: Annotated[Literal["grease", "oil"], BeforeValidator(lower)] | None = None
@@ -91,4 +93,5 @@ class UnitSettings(Surroundings):
     required_static_safety: Positive | None = None
     installed: str | None = None
     last_greased: str | None = None
+    attributes: dict[Label, Label | None] = Field(default_factory=dict)
     alerts: dict[str, Any] = Field(default_factory=dict)

@@ -102,23 +102,25 @@ def _keys_at(model: type[BaseModel], place: Place) -> list[str]:
     return sorted(model.model_fields)
 
 
-def report(
-    error: ConfigError,
-    file: str,
-    data: Mapping[str, Any],
-    lines: Mapping[Place, int],
-    where_in_asset_list: Callable[[Place], str] | None = None,
-) -> InputError:
+class Locator(NamedTuple):
+    """Traces a setting's place back to where it was written."""
+
+    file: str
+    data: Mapping[str, Any]
+    lines: Mapping[Place, int]
+    where_in_asset_list: Callable[[Place], str] | None = None
+
+    def where(self, place: Place) -> str:
+        if self.where_in_asset_list and len(place) > 1 and place[0] == "units":
+            return self.where_in_asset_list(place)
+        return _where(place, self.file, self.data, self.lines)
+
+
+def report(error: ConfigError, locator: Locator) -> InputError:
     """Returns the error to show, with a line for each invalid setting that says where it was written."""
-
-    def where(place: Place) -> str:
-        if where_in_asset_list and len(place) > 1 and place[0] == "units":
-            return where_in_asset_list(place)
-        return _where(place, file, data, lines)
-
-    texts = [f"{where(each.place)}: {each.text}" for each in error.errors[:_MAX_SHOWN]]
+    texts = [f"{locator.where(each.place)}: {each.text}" for each in error.errors[:_MAX_SHOWN]]
     if len(error.errors) > _MAX_SHOWN:
-        texts.append(f"{file}: and {len(error.errors) - _MAX_SHOWN} more.")
+        texts.append(f"{locator.file}: and {len(error.errors) - _MAX_SHOWN} more.")
     return InputError("\n".join(texts))
 
 

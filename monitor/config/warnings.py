@@ -1,15 +1,27 @@
 """Finds what looks wrong in the settings, but is no reason to leave a plant unwatched."""
 
+import math
 import os
 
 from monitor.config.load import Plant
 from monitor.config.settings import ENV_PREFIX, PlantSettings
-from monitor.model.errors import did_you_mean
+from monitor.model.errors import did_you_mean, quote
 from monitor.model.times import DAY_NS, format_time
 
 
 def plant_warnings(plant: Plant, now_ns: int) -> list[str]:
-    return [*plant.warnings, *_future_dates(plant, now_ns), *_unknown_variables()]
+    return [*plant.warnings, *_future_dates(plant, now_ns), *_unknown_grades(plant), *_unknown_variables()]
+
+
+def _unknown_grades(plant: Plant) -> list[str]:
+    unranked = {each.criticality for each in plant.unit_configs if math.isinf(each.criticality_rank)} - {""}
+    if not unranked:
+        return []
+    grades = ", ".join(map(quote, sorted(unranked)[:5]))
+    return [
+        f"criticality: the rank of {grades} is not known, so it comes last. "
+        "List your grades in the plant file, the most critical first, as in criticality_order: [H, M, L]."
+    ]
 
 
 def _future_dates(plant: Plant, now_ns: int) -> list[str]:

@@ -13,15 +13,19 @@ Analysis = tuple[Reading, PayloadError | None]
 
 
 def analysis_job(waveform: Waveform, speed_rpm: float | None, bearing: Bearing) -> Callable[[], Analysis]:
-    flags = {
-        "orders_estimated": bearing.orders_estimated,
-        "ball_count_uncertain": bearing.ball_count_uncertain,
-    }
-    return partial(_analyse, waveform, speed_rpm, bearing.orders, **flags)
+    return partial(
+        _analyse, waveform, speed_rpm, bearing.orders, bearing.orders_estimated, bearing.element_count
+    )
 
 
-def _analyse(waveform: Waveform, speed_rpm: float | None, orders: DefectOrders, **flags: bool) -> Analysis:
+def _analyse(
+    waveform: Waveform,
+    speed_rpm: float | None,
+    orders: DefectOrders,
+    estimated: bool,
+    element_count: tuple[int, int] | None,
+) -> Analysis:
     # scipy takes more memory than all the rest, and many plants send no waveforms.
     from monitor.vibration.analysis import analyse
 
-    return analyse(waveform, speed_rpm, orders, **flags)
+    return analyse(waveform, speed_rpm, orders, orders_estimated=estimated, element_count=element_count)

@@ -4,7 +4,6 @@ import math
 
 from monitor.engine.liveness import limit_s
 from monitor.engine.rules import RULES
-from monitor.engine.state import UnitState
 from monitor.engine.unit import Unit
 from monitor.engine.views import STATE_CODES, AlertView, PresentValue, SilenceView, UnitView
 from monitor.model.alerts import SILENCE_RULE
@@ -18,6 +17,7 @@ def open_alerts(unit: Unit) -> list[AlertView]:
             alarm.handling.raised_ns,
             alarm.handling.entry,
             _present_value(unit, rule),
+            unit.config.criticality_rank,
         )
         for rule, alarm in unit.state.alarms.items()
         if alarm.open
@@ -32,11 +32,17 @@ def _present_value(unit: Unit, rule: str) -> PresentValue | None:
     return RULES[rule].present_value(unit, alarm.open_threshold or worst.threshold.name)
 
 
-def health(state: UnitState, *, has_failed: bool) -> str:
-    """Returns `ok`, the worst open severity, `unknown` or `out_of_service`."""
+def health(unit: Unit, *, has_failed: bool) -> str:
+    """Returns `ok`, the worst open severity, `unknown` or `out_of_service`.
+
+    A unit whose part number could not be decoded lacks its own limits, and so is `notice` at best.
+    """
+    state = unit.state
     if state.out_of_service:
         return "out_of_service"
     states = ["unknown" if has_failed or state.liveness.last_ns is None else "ok"]
+    if unit.config.bearing.why_unknown:
+        states.append("notice")
     for name, alarm in state.alarms.items():
         if alarm.open and name in RULES:
             if not RULES[name].about_the_sensor:
@@ -51,7 +57,7 @@ def unit_view(unit: Unit, *, has_failed: bool) -> UnitView:
     names = dict.fromkeys(name for each in state.latest.values() for name in each.values)
     return UnitView(
         config=unit.config,
-        state=health(state, has_failed=has_failed),
+        state=health(unit, has_failed=has_failed),
         alerts=tuple(open_alerts(unit)),
         values={name: sample.value for name in names if (sample := state.worst(name))},
         ambient_c=unit.latest_ambient_c(),

@@ -1,6 +1,8 @@
 """The configuration of one unit, as the engine needs it."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from monitor.catalog.application import USUAL_DEMANDS, Demands
 from monitor.catalog.bearing import Bearing, Duty
@@ -17,7 +19,14 @@ class UnitConfig:
     alerts: AlertSettings
     machine: str = ""
     area: str = ""
+    maker: str = ""
     rpm: float | None = None
+    rated_power_kw: float | None = None
+    criticality: str = ""
+    criticality_rank: float = math.inf
+    """The most critical units have 0."""
+    attributes: Mapping[str, str] = field(default_factory=dict, hash=False)
+    """Has the site's further facts about it, by their titles. They are only searched and shown."""
     hours_per_day: float = 24.0
     environment: str = "normal"
     radial_load_n: float | None = None
@@ -40,6 +49,12 @@ class UnitConfig:
         """Names the unit at the start of an alert."""
         kind = "ambient sensor" if self.is_ambient_sensor else self.bearing.designation
         return f"{self.id} ({kind})" if kind else self.id
+
+    @property
+    def attention(self) -> str:
+        """Says what somebody has to put right in the unit's entry, or nothing."""
+        why = self.bearing.why_unknown
+        return why and f"{why} {self.id} is watched under general limits only."
 
     @property
     def duty(self) -> Duty:

@@ -231,7 +231,7 @@ class UnitMonitor:
                 fields |= rule.status(now_ns)
             except Exception as bug:  # noqa: BLE001
                 self._note_bug(bug)
-        health = snapshots.health(self.unit.state, has_failed=self.has_failed())
+        health = snapshots.health(self.unit, has_failed=self.has_failed())
         count = float(sum(alarm.open is not None for alarm in self._alarms.values()))
         return {"state": health, "state_code": float(STATE_CODES[health]), "open_alerts": count, **fields}
 

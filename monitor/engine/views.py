@@ -33,14 +33,15 @@ class AlertView(Struct, frozen=True):
     handled: LogEntry | None
     """This is the acknowledgement or the shelf that holds now."""
     present: PresentValue | None
+    criticality_rank: float
 
 
 def gravest_first(alerts: Iterable[AlertView]) -> list[AlertView]:
-    """Of alerts that are equally grave, those on a likely source come first, and then the oldest."""
+    """Equally grave alerts go by their units' criticality, then likely sources first, then by age."""
 
-    def order(view: AlertView) -> tuple[int, bool, int]:
+    def order(view: AlertView) -> tuple[int, float, bool, int]:
         alert = view.latest
-        return -SEVERITY_RANK[alert.severity], alert.points_elsewhere, view.raised_ns
+        return -SEVERITY_RANK[alert.severity], view.criticality_rank, alert.points_elsewhere, view.raised_ns
 
     return sorted(alerts, key=order)
 
@@ -85,6 +86,8 @@ class Coverage(NamedTuple):
 
     kind: Literal["on", "off", "warning"]
     text: str
+    setting: str = ""
+    """Names the key that would close this gap, if it is worth closing."""
 
 
 class GreasingTask(NamedTuple):
@@ -109,6 +112,8 @@ class GreasingRound(NamedTuple):
     tasks: list[GreasingTask]
     undated: list[str]
     """These need grease at a time that nothing tells, as they lack a date to count from or a speed."""
+    without_interval: list[str]
+    """These may need grease, but neither an interval nor a grease life is known for them."""
 
 
 class PlantView(Protocol):

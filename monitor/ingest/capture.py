@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from monitor.config.source_settings import FormatOptions
-from monitor.config.validation import from_validation, report
+from monitor.config.validation import Locator, from_validation, report
 from monitor.ingest.formats.decoder import Measurement
 from monitor.ingest.mqtt.message import Message, payload_of
 from monitor.model.errors import InputError
@@ -38,7 +38,7 @@ def read_capture(path: Path, now_ns: int) -> Capture:
     try:
         options = FormatOptions.model_validate({key: fields.get(key) for key in FormatOptions.model_fields})
     except ValidationError as error:
-        raise report(from_validation(error, FormatOptions), str(path), fields, {}) from None
+        raise report(from_validation(error, FormatOptions), Locator(str(path), fields, {})) from None
     messages = [_message(each, f"{path}: message {number}", now_ns) for number, each in enumerate(listed, 1)]
     return Capture(messages, options)
 

@@ -28,7 +28,7 @@ class Senders:
 
     def __init__(self, plant: Plant, store: Store) -> None:
         """Raises InputError for a channel that cannot work."""
-        progresses, wording = _PROGRESS.setdefault(store, {}), Wording(plant.settings.web)
+        progresses, wording = _PROGRESS.setdefault(store, {}), Wording(plant)
         self._senders = [
             Sender(channel, wording, store, progresses.setdefault(channel.name, SendProgress()))
             for channel in channels_of(routes_of(plant))

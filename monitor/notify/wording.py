@@ -1,10 +1,12 @@
 """Puts notifications into words."""
 
+import math
 import socket
 from collections import Counter
 from collections.abc import Sequence
 from urllib.parse import quote
 
+from monitor.config import Plant
 from monitor.config.web_settings import WebSettings
 from monitor.model.alerts import SEVERITY_RANK, AlertChange, Severity
 from monitor.model.times import SECOND_NS, format_duration, format_time
@@ -28,8 +30,9 @@ def page_url(web: WebSettings) -> str:
 class Wording:
     """Writes the title and the text of each kind of notification, with links to the crew's page."""
 
-    def __init__(self, web: WebSettings) -> None:
-        self._base = page_url(web)
+    def __init__(self, plant: Plant) -> None:
+        self._criticality_ranks = {config.id: config.criticality_rank for config in plant.unit_configs}
+        self._base = page_url(plant.settings.web)
         self._page = Link(f"{self._base}/")
 
     def notification(self, notification: Notification) -> MessageText:
@@ -51,7 +54,7 @@ class Wording:
             latest[_subject_of(item)] = item
             if item.reason != "cleared":
                 last_open[_subject_of(item)] = item
-        items, entries = sorted(latest.values(), key=_rank, reverse=True), []
+        items, entries = sorted(latest.values(), key=self._gravest_first), []
         for item in items:
             full = [*self._in_full(item), *map(_other_in_brief, item.others)]
             if item.reason == "cleared" and (before := last_open.get(_subject_of(item))):
@@ -64,6 +67,9 @@ class Wording:
             title += " (delayed)"
             opening = [f"Messages were held up from {_time(held_up_since_ns)}. This is the latest on each."]
         return self._listing(title, items, opening, entries)
+
+    def _gravest_first(self, item: NewsItem) -> tuple[int, float]:
+        return -_rank(item), self._criticality_ranks.get(item.alert.unit, math.inf)
 
     def trial(self, routes: Sequence[str]) -> MessageText:
         opening: Paragraph = ["This is a test. No bearing needs attention because of it.", *routes]

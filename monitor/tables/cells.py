@@ -22,7 +22,8 @@ _NUMBER = {
 _PADDED_SIGN = re.compile(r"^([+-]) +")
 _NUMBER_THEN_WORD = re.compile(r"([+-]?[\d., ']*\d) ?([^\d.,].*)")
 _TOTAL = re.compile(
-    r"(grand |sub ?)?totals?|total[ei]|sum|(zwischen|gesamt)?summe|gesamt|somme|totaal|合計|小計|総計|計",
+    r"(grand |sub ?)?totals?|total[ei]|sum|(zwischen|gesamt)?summe|gesamt|somme|totaal|合計|小計|総計|計"
+    r"|\d[\d,. ]* (records?|rows?|items?|entries|datensätze|einträge)( \w+)?",
     re.IGNORECASE,
 )
 _INVISIBLE = str.maketrans("\xa0", " ", "\u200b\u200e\u200f\ufeff")

@@ -40,12 +40,12 @@ def analyse(
     orders: DefectOrders,
     *,
     orders_estimated: bool = False,
-    ball_count_uncertain: bool = False,
+    element_count: tuple[int, int] | None = None,
 ) -> tuple[Reading, PayloadError | None]:
     """Returns the waveform's reading, and the problem if something kept it from being judged in full.
 
-    `orders_estimated` widens the search. With `ball_count_uncertain`, a record that shows nothing is searched
-    again for a bearing with one ball more or less.
+    `orders_estimated` widens the search. `element_count` gives the fewest and the most balls or rollers that
+    the bearing may have, where that is in doubt, and each of these numbers is tried.
     """
     reading = Reading(
         waveform.unit, waveform.time_ns, {}, waveform.axis, from_waveform=True, sensor=waveform.sensor
@@ -82,36 +82,46 @@ def analyse(
         reading.invalid, diagnosis = True, replace(_NO_SEARCH, speed_rpm=speed_rpm)
     else:
         record = prepare(samples, rate_hz, speed_rpm, fastest_order)
-        diagnosis = _diagnose(record, orders, orders_estimated, ball_count_uncertain)
+        diagnosis = _diagnose(record, orders, orders_estimated, element_count)
     line = "" if velocity is None else levels.dominant_line(velocity, diagnosis.speed_rpm / 60, SPEED_ERROR)
     reading.diagnosis = replace(diagnosis, dominant_line=line)
     return reading, slow
 
 
-def _diagnose(record: PreparedRecord, orders: DefectOrders, estimated: bool, other_counts: bool) -> Diagnosis:
+def _diagnose(
+    record: PreparedRecord, orders: DefectOrders, estimated: bool, element_count: tuple[int, int] | None
+) -> Diagnosis:
     diagnosis = _NO_SEARCH
     if defect_orders(orders):
         diagnosis = find_defect(record, orders, orders_estimated=estimated)
-    if other_counts and diagnosis.finding == "none":
-        diagnosis = _with_another_ball_count(record, orders) or diagnosis
+    if element_count and diagnosis.finding in {"none", "ball"}:
+        other = _with_another_count(record, orders, element_count)
+        # A ball's order can be that of a race with another number of elements.
+        if other and diagnosis.finding == "ball":
+            other = replace(other, finding="unspecified")
+        diagnosis = other or diagnosis
     # A defect's impacts swell with each turn and ring the housing, and so would pass for the other sounds.
     signs = find_noise_patterns(record) if diagnosis.finding == "none" else {}
     return replace(diagnosis, speed_rpm=round(60 * record.shaft.rate_hz, 2), signs=signs)
 
 
-def _with_another_ball_count(record: PreparedRecord, orders: DefectOrders) -> Diagnosis | None:
-    """Searches for race damage with one ball more and one less, and returns None if neither shows any.
+def _with_another_count(
+    record: PreparedRecord, orders: DefectOrders, counts: tuple[int, int]
+) -> Diagnosis | None:
+    """Searches for race damage with each other number of elements, and returns None if none shows any.
 
-    The two races' orders add up to the number of balls, and are proportional to it.
+    The two races' orders add up to the number of elements, and are proportional to it.
     """
     if not (orders.bpfo and orders.bpfi):
         return None
-    balls, found = orders.bpfo + orders.bpfi, []
-    for count in (round(balls) - 1, round(balls) + 1):
-        races = DefectOrders(orders.bpfo * count / balls, orders.bpfi * count / balls)
+    likeliest, found = orders.bpfo + orders.bpfi, []
+    for count in sorted({*range(counts[0], counts[1] + 1)} - {round(likeliest)}):
+        races = DefectOrders(orders.bpfo * count / likeliest, orders.bpfi * count / likeliest)
         diagnosis = find_defect(record, races, orders_estimated=True)
         if evidence := diagnosis.evidence:
-            words = f"{evidence.words} That fits {count} balls, where {balls:.0f} were estimated."
+            words = (
+                f"{evidence.words} That fits {count} balls or rollers, where {likeliest:.0f} were estimated."
+            )
             found.append(replace(diagnosis, evidence=replace(evidence, words=words)))
     best = max(found, key=lambda each: each.impact_share, default=None)
     agreed = len({each.finding for each in found}) == 1

@@ -8,6 +8,8 @@ from typing import Annotated, Any
 from fastapi import Depends, Request
 from msgspec import structs
 
+from monitor.catalog.normalise import compact
+from monitor.engine.unit_config import UnitConfig
 from monitor.engine.views import STATE_CODES, AlertView, UnitView, gravest_first
 from monitor.model.errors import InputError
 from monitor.model.readings import Event
@@ -34,18 +36,14 @@ class Actions:
         return self.operations.units_of(composed(machine))
 
     def search(self, words: str = "", area: str = "") -> list[str]:
-        """Returns the units in the area whose id, machine, area or part number hold all the words."""
+        """Returns the units in the area that have all the words, or whose part number they spell."""
         views = self.operations.views
         found = [views.configs[unit] for unit in views.present]
         if area := composed(area):
             found = [each for each in found if each.area == area]
-        for word in set(composed(words).casefold().split()):
-            found = [
-                each
-                for each in found
-                if word in f"{each.id} {each.machine} {each.area} {each.bearing.designation}".casefold()
-            ]
-        return [each.id for each in found]
+        if not (wanted := set(composed(words).casefold().split())):
+            return [each.id for each in found]
+        return [each.id for each in found if _matches(each, wanted, compact(words))]
 
     async def in_turns(self, units: Sequence[str]) -> AsyncIterator[list[str]]:
         """Gives a few units at a time, so that a request never holds up a large plant's readings for long."""
@@ -56,11 +54,13 @@ class Actions:
             await asyncio.sleep(0)
 
     async def by_state(self, units: Sequence[str]) -> dict[str, list[UnitView]]:
-        """Groups the units by state, the worst first, and within each in the order of the plant file."""
+        """Groups the units by state, the worst first, and within each the most critical first."""
         groups: dict[str, list[UnitView]] = {state: [] for state in reversed(STATE_CODES)}
         async for some in self.in_turns(units):
             for view in map(self.operations.views.view, some):
                 groups[view.state].append(view)
+        for group in groups.values():
+            group.sort(key=lambda view: view.config.criticality_rank)
         return groups
 
     def open_alerts(self, units: Iterable[str]) -> list[AlertView]:
@@ -105,6 +105,15 @@ class Actions:
     async def set_in_service(self, units: Sequence[str], fields: dict[str, Any], *, in_service: bool) -> None:
         remark = Remark.of(fields)
         await self.operations.set_in_service(units, remark.by, remark.words, in_service=in_service)
+
+
+def _matches(config: UnitConfig, words: set[str], part_number: str) -> bool:
+    bearing = config.bearing
+    names = (config.id, config.machine, config.area, config.maker, bearing.designation, bearing.listed_as)
+    text = " ".join((*names, *config.attributes.values())).casefold()
+    if all(word in text for word in words):
+        return True
+    return bool(part_number) and part_number in compact(bearing.designation)
 
 
 async def _actions_of(request: Request) -> Actions:

@@ -32,7 +32,9 @@ _Id = Annotated[str, Path(alias="id")]
 _AlertId = Annotated[
     str, Path(alias="id", description="An alert's id, or its `incident` for all the alerts of that")
 ]
-_Search = Annotated[str, Query(description="Words to find in the id, machine, area or part number")]
+_Search = Annotated[
+    str, Query(description="Words to find in the id, machine, area, maker, part number or attributes")
+]
 _Fields = Annotated[dict[str, Any], Depends(read_fields)]
 
 

@@ -87,6 +87,9 @@ class UnitRecord(TypedDict):
     machine: str
     area: str
     bearing: str
+    attention: Annotated[str | None, Field(description="Why its part number could not be decoded")]
+    criticality: str
+    attributes: Annotated[dict[str, str], Field(description="The asset list's further columns, by title")]
     is_ambient_sensor: bool
     state: Annotated[str, Field(json_schema_extra={"enum": [*STATE_CODES]})]
     open_alerts: int
@@ -119,6 +122,9 @@ def unit_record(unit: UnitView) -> UnitRecord:
         "machine": config.machine,
         "area": config.area,
         "bearing": config.bearing.designation,
+        "attention": config.attention or None,
+        "criticality": config.criticality,
+        "attributes": dict(config.attributes),
         "is_ambient_sensor": config.is_ambient_sensor,
         "state": unit.state,
         "open_alerts": len(unit.alerts),

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from monitor.catalog import deep_groove, find, look_up
+from monitor.catalog import find, look_up
 from monitor.catalog.greases import mixing_effect, thickener_of
 from monitor.model.errors import InputError
 

@@ -2,7 +2,7 @@ import pytest
 
 from monitor.catalog import equivalents, look_up, ntn_units
 from monitor.catalog.designation import parse
-from monitor.catalog.families import split_maker
+from monitor.catalog.part_number import read_part_number
 from monitor.model import rules_data
 from monitor.model.errors import InputError
 from tests.catalog.cases import rows
@@ -11,7 +11,7 @@ ROWS = rows("ntn-units")
 
 
 def decode(text, maker):
-    maker, number = split_maker(text, maker)
+    maker, number = read_part_number(text, maker).key
     return parse(number) if ntn_units.FAMILY.serves(maker) else equivalents.equivalent(number, maker)[0]
 
 

@@ -37,7 +37,7 @@ class Timeline:
     def dispatch(self, changes):
         for row in self.dispatcher.dispatch(changes, self.now_ns):
             self.notifications.append(notification := read_notification(row.content))
-            title = Wording(self.plant.settings.web).notification(notification).title
+            title = Wording(self.plant).notification(notification).title
             self._told.append(f"{row.destination.removeprefix('notify/')} {title}")
         memory = self.memory | self.dispatcher.take_memory_changes()
         self.memory = {key: value for key, value in memory.items() if value is not None}
@@ -173,7 +173,7 @@ def test_an_alert_from_a_backlog_is_told_at_once_with_its_age_and_repeated_from_
     line = timeline(route(), route("boss", unacknowledged_for_s=1800, repeat_s=0))
     line.dispatch([change_of("raised", time_ns=START_NS - age_s * SECOND_NS)])
     assert line.told() + line.wait(1740) == ["crew CRITICAL: fan, overheating"]
-    text = str(Wording(line.plant.settings.web).notification(line.notifications[0]).opening)
+    text = str(Wording(line.plant).notification(line.notifications[0]).opening)
     assert ("This happened at 2026-03-27T06:00:00Z, and became known 6 h later" in text) == says_so
     assert ("became known" in text) == says_so
     assert [each.split()[0] for each in line.wait(1860)] == ["boss", "crew"]

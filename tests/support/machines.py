@@ -50,9 +50,7 @@ class Fan1:
         changes = [change for each in inputs for change in self.engine.process(each, self.now_ns)]
         self.changes += changes
         for row in self._dispatcher.dispatch(changes, self.now_ns):
-            self.messages.append(
-                Wording(self.plant.settings.web).notification(read_notification(row.content))
-            )
+            self.messages.append(Wording(self.plant).notification(read_notification(row.content)))
         memory = self._memory | self._dispatcher.take_memory_changes()
         self._memory = {key: value for key, value in memory.items() if value is not None}
 

@@ -86,16 +86,22 @@ class Greasing(UsageCounter[GreaseAccount, Interval]):
         recent.due_days_used = recent.due_days_used * kept + account.due_days_used - days_used
 
     def due_ns(self, account: GreaseAccount) -> int | None:
-        """Returns when it fell due, or will if it runs as it has of late, or None if it never will."""
+        """Returns when it fell due, or will if it runs as it has of late, or None if it never will.
+
+        It is rounded to the second. A count that starts on a date often ends at midnight, and the last digits
+        of a float would else decide the day.
+        """
         if account.fell_due_ns is not None:
-            return account.fell_due_ns
+            return round(account.fell_due_ns, -9)
         recent, interval = self.unit.state.accounts.recent or RecentDuty(), self.allowance()
         # Until a whole day has been seen, the plant file's hours stand in for the rest of it.
         unseen_days = max(1 - recent.hours / 24, 0)
         by_hours = recent.due_hours_used + unseen_days * self.unit.config.hours_per_day / interval.due_hours
         by_days = recent.due_days_used + unseen_days / interval.due_days
         hours = _spans_left(account, by_hours, by_days) * max(recent.hours, 24)
-        return account.counted_to_ns + round(hours * HOUR_NS) if hours < _FORECAST_HORIZON_HOURS else None
+        if hours >= _FORECAST_HORIZON_HOURS:
+            return None
+        return round(account.counted_to_ns + round(hours * HOUR_NS), -9)
 
 
 def _spans_left(account: GreaseAccount, by_hours: float, by_days: float) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from monitor.catalog import grease_needs
 from monitor.engine.usage.greasing import Greasing, due_used, overdue_used
 from monitor.engine.usage.mixing import grease_in_use
 from monitor.engine.views import GreasingRound, GreasingTask
@@ -9,11 +10,15 @@ from monitor.model.times import DAY_NS
 
 
 def greasing_round(counters: Iterable[Greasing], now_ns: int, days: float) -> GreasingRound:
-    tasks, undated = [], []
+    tasks, undated, without_interval = [], [], []
     for counter in counters:
         unit, config = counter.unit, counter.unit.config
-        is_watched = config.bearing.lubrication.is_regreased and config.alerts.relubrication_due.enabled
-        if not is_watched or unit.state.out_of_service:
+        if not config.alerts.relubrication_due.enabled or unit.state.out_of_service:
+            continue
+        if grease_needs.lacks_interval(config.bearing):
+            without_interval.append(config.id)
+            continue
+        if not config.bearing.lubrication.is_regreased:
             continue
         if not counter.is_counting():
             undated.append(config.id)
@@ -22,4 +27,4 @@ def greasing_round(counters: Iterable[Greasing], now_ns: int, days: float) -> Gr
         if account and due_ns is not None and due_ns <= now_ns + days * DAY_NS:
             used_pct, overdue = 100 * due_used(account), overdue_used(account) >= 1
             tasks.append(GreasingTask(config, grease_in_use(unit).name, due_ns, used_pct, overdue))
-    return GreasingRound(sorted(tasks, key=GreasingTask.walking_order), undated)
+    return GreasingRound(sorted(tasks, key=GreasingTask.walking_order), undated, without_interval)

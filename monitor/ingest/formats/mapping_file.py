@@ -9,7 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, mo
 
 from monitor.config.fields import listed
 from monitor.config.source_settings import Meaning, TopicFilters, checked_zone
-from monitor.config.validation import from_validation, report
+from monitor.config.validation import Locator, from_validation, report
 from monitor.config.yaml_file import YamlFile
 from monitor.ingest.formats.paths import compile_path
 from monitor.model.errors import InputError
@@ -97,7 +97,7 @@ def read_mapping(path: Path) -> MappingFile:
     try:
         mapping = MappingFile.model_validate({key: value for key, value in data.items() if key[:1] != "_"})
     except ValidationError as error:
-        raise report(from_validation(error, MappingFile), str(path), data, file.lines) from None
+        raise report(from_validation(error, MappingFile), Locator(str(path), data, file.lines)) from None
     if not mapping.names_its_sensors():
         raise InputError(f"{path}: sensor is missing. Give the path of the device's id, or _topic.")
     return mapping

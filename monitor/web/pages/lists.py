@@ -60,11 +60,12 @@ async def greasing(
     request: Request, actions: ActionsDep, q: str = "", area: str = "", days: str = ""
 ) -> Response:
     days, now_ns = days if days in _DAYS_AHEAD else "7", time.time_ns()
-    tasks, undated = [], []
+    tasks, undated, without_interval = [], [], []
     async for some in actions.in_turns(actions.search(q, area)):
         part = actions.operations.views.greasing_round(some, now_ns, int(days))
         tasks += part.tasks
         undated += part.undated
+        without_interval += part.without_interval
     tasks.sort(key=GreasingTask.walking_order)
     # What is greased leaves the list, so "page 2" would skip as many as were done on page 1.
     first = next((n for n, task in enumerate(tasks) if task.config.id == request.query_params.get("from")), 0)
@@ -78,6 +79,7 @@ async def greasing(
         grams=sum(task.config.bearing.regrease_g or 0 for task in tasks),
         amounts_missing=any(task.config.bearing.regrease_g is None for task in tasks),
         undated=undated,
+        without_interval=without_interval,
         days=days,
         days_ahead=_DAYS_AHEAD,
         areas=_areas(actions),

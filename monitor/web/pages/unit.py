@@ -8,6 +8,7 @@ from typing import NamedTuple
 from fastapi import APIRouter, Request, Response
 
 from monitor.catalog.limits_table import limits_table
+from monitor.engine.unit_config import UnitConfig
 from monitor.engine.views import gravest_first
 from monitor.model.quantities import QUANTITIES
 from monitor.model.times import DAY_NS, HOUR_NS, format_hours, parse_time_ns
@@ -68,12 +69,22 @@ async def unit_page(
         sheet=[]
         if config.is_ambient_sensor
         else limits_table(config.bearing, config.duty, config.demands.load_type),
+        facts=_facts(config),
         timeline=timeline[:entries],
         has_older=len(timeline) > entries and history != "all",
         format_hours=format_hours,
         quantities=QUANTITIES,
         instant=lambda text: parse_time_ns(text, UTC),
     )
+
+
+def _facts(config: UnitConfig) -> list[tuple[str, str]]:
+    own = {
+        "Maker": config.maker,
+        "Criticality": config.criticality,
+        "Rated power": f"{round(config.rated_power_kw, 2):g} kW" if config.rated_power_kw else "",
+    }
+    return [(label, text) for label, text in (*own.items(), *config.attributes.items()) if text]
 
 
 def _timeline(history: History, unit: str, limit: int) -> list[TimelineEntry]:

@@ -183,22 +183,20 @@ class AbnormalNoise(LearningRule):
         config = self.unit.config
         orders = config.bearing.orders.strikes_per_turn()
         if not orders:
-            return [
-                Coverage("off", "no defect frequencies; give bearing.bpfo_order, bpfi_order and bsf_order")
-            ]
+            text = "no defect frequencies; give bearing.bpfo_order, bpfi_order and bsf_order"
+            return [Coverage("off", text, "bpfo_order")]
         rates = ", ".join(f"{part.replace('_', ' ')} {order:.3f}" for part, order in orders.items())
         lines = [
             Coverage("on", f"from waveforms; strikes per turn: {rates} ({config.bearing.orders_source})")
         ]
-        if config.bearing.ball_count_uncertain:
-            warning = (
-                "these may be 10 to 20 % off, as ball counts differ in this size; give the maker's orders"
+        if counts := config.bearing.count_in_doubt:
+            text = (
+                f"it may have {counts}, and each number is tried; give bearing.balls, or the maker's orders"
             )
-            lines.append(Coverage("warning", warning))
+            lines.append(Coverage("on", text))
         if config.rpm is None:
-            lines.append(
-                Coverage("warning", "without rpm, waveforms are judged only while a speed_rpm is measured")
-            )
+            text = "without rpm, waveforms are judged only while a speed_rpm is measured"
+            lines.append(Coverage("warning", text, "rpm"))
         return lines
 
 

@@ -55,4 +55,5 @@ def rise_coverage(config: UnitConfig, rise: Threshold | None) -> Coverage:
         "off",
         f"{rule} unless the unit's messages carry ambient_c{sensor}; "
         "set ambient_sensor or ambient_c for the unit, its area or the plant",
+        "ambient_c",
     )

@@ -18,7 +18,7 @@ class Overspeed(Rule):
     def __init__(self, unit: Unit) -> None:
         self._settings = unit.config.alerts.overspeed
         self._taken_ns = 0
-        limit = unit.config.bearing.speed_limit_rpm
+        limit = unit.config.bearing.speed_limit_at(unit.config.rpm)
         super().__init__(
             unit, self._settings, [Threshold("speed_limit_rpm", "warning", *limit)] if limit else []
         )
@@ -56,12 +56,7 @@ class Overspeed(Rule):
         )
 
     def coverage(self) -> list[Coverage]:
-        if not self.thresholds:
-            return [Coverage("off", "no speed limit is known; give bearing.speed_limit_rpm")]
-        limit, source, rpm = self.thresholds[0].limit, self.thresholds[0].source, self.unit.config.rpm
-        lines = [Coverage("on", f"warning above a measured {limit:g} rpm ({source})")]
-        if rpm is not None and rpm > limit:
-            lines.append(
-                Coverage("warning", f"rpm {rpm:g} is above this limit; check the value or the part number")
-            )
-        return lines
+        return [
+            Coverage("on", f"warning above a measured {each.limit:g} rpm ({each.source})")
+            for each in self.thresholds
+        ] or [Coverage("off", "no speed limit is known; give bearing.speed_limit_rpm", "speed_limit_rpm")]

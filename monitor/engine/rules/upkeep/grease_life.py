@@ -61,17 +61,20 @@ class GreaseLife(LifeRule):
         if lubrication.is_regreased or lubrication.method == "oil":
             return []
         if not self.thresholds:
-            return [Coverage("off", grease_needs.why_no_life(lubrication))]
+            is_sealed = lubrication.is_greased_for_life and not grease_needs.lacks_interval(config.bearing)
+            return [
+                Coverage(
+                    "off", grease_needs.why_no_life(lubrication), "grease_life_hours" if is_sealed else ""
+                )
+            ]
         hours = self._life_hours()
         if math.isinf(hours):
-            return [
-                Coverage("warning", "without rpm, the grease life is counted only while a speed is measured")
-            ]
+            text = "without rpm, the grease life is counted only while a speed is measured"
+            return [Coverage("warning", text, "rpm")]
         at = "" if lubrication.stated_life_hours else f" at {grease_needs.USUAL_C:g} °C"
         source = self.thresholds[0].source
         lines = [Coverage("on", f"{self._steps_text()} of {hours:,.0f} running hours{at} ({source})")]
         if config.installed_ns is None:
-            lines.append(
-                Coverage("warning", "without installed, the grease counts as new at the first reading")
-            )
+            text = "without installed, the grease counts as new at the first reading"
+            lines.append(Coverage("warning", text, "installed"))
         return lines

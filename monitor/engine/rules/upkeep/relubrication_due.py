@@ -122,7 +122,7 @@ class RelubricationDue(AccountRule):
             "grease_clock_origin": account.origin,
         }
         if (due_ns := self._greasing.due_ns(account)) is not None:
-            fields["relubrication_due_at"] = format_time(round(due_ns, -9))
+            fields["relubrication_due_at"] = format_time(due_ns)
             fields["relubrication_due_in_days"] = (due_ns - time_ns) / DAY_NS
         if grams := self.unit.config.bearing.regrease_g:
             fields["regrease_g"] = grams
@@ -154,25 +154,22 @@ class RelubricationDue(AccountRule):
         interval = grease_needs.interval(bearing, config.duty)
         if interval is None:
             if grease_needs.interval(bearing, config.duty._replace(rpm=1)):
-                return [
-                    Coverage("warning", "without rpm, the interval is counted only while a speed is measured")
-                ]
-            return [Coverage("off", grease_needs.why_no_interval(bearing.lubrication))]
+                text = "without rpm, the interval is counted only while a speed is measured"
+                return [Coverage("warning", text, "rpm")]
+            setting = "relubrication_hours" if grease_needs.lacks_interval(bearing) else ""
+            return [Coverage("off", grease_needs.why_no_interval(bearing.lubrication), setting)]
         grams = f"{bearing.regrease_g:g} g" if bearing.regrease_g else "no amount is listed"
         due = _span_text(interval.due_hours, interval.due_days)
         overdue = _span_text(interval.overdue_hours, interval.overdue_days)
         source = grease_needs.interval_source(bearing, config.duty)
         lines = [Coverage("on", f"due after {due}, overdue after {overdue}; {grams} ({source})")]
-        return lines + [Coverage("warning", warning) for warning in self._warnings()]
-
-    def _warnings(self) -> list[str]:
-        config, lubrication = self.unit.config, self.unit.config.bearing.lubrication
-        warnings = []
         if self._greasing.account() is None:
-            warnings.append("without last_greased or installed, the clocks start at the first reading")
-        if lubrication.table and not lubrication.stated_interval and config.rpm is None:
-            warnings.append("without rpm, the interval is the one for high speed until one is measured")
-        return warnings
+            text = "without last_greased or installed, the clocks start at the first reading"
+            lines.append(Coverage("warning", text, "last_greased"))
+        if bearing.lubrication.table and not bearing.lubrication.stated_interval and config.rpm is None:
+            text = "without rpm, the interval is the one for high speed until one is measured"
+            lines.append(Coverage("warning", text, "rpm"))
+        return lines
 
 
 def _span_text(hours: float, days: float) -> str:
