@@ -25,7 +25,7 @@ titles:
 
   # These identify the machine, give its name, and say where on it the bearing is.
   machine: [machine, equipment, asset, functional location, func location, func loc, functional loc, floc, maschine,
-            technischer platz, équipement, equipo, 設備番号, 設備]
+            technischer platz, techn platz, équipement, equipo, 設備番号, 設備]
   machine_name: [machine name, equipment name, asset name, equipment description, asset description, description,
                  name, bezeichnung, 設備名]
   position: [position, bearing position, pos, bearing location, end, side, location, einbauort, lagerstelle,

@@ -11,7 +11,7 @@ from functools import lru_cache
 from monitor.catalog import greases
 from monitor.catalog.bearing import SITE_SETTING, Bearing, Fitting, Limit
 from monitor.catalog.families import decode
-from monitor.catalog.part_number import read_part_number
+from monitor.catalog.part_number import read_part_number, without_nouns
 from monitor.catalog.suggestions import why_unknown
 from monitor.model.errors import InputError, quote
 
@@ -30,7 +30,7 @@ def look_up(part: str, maker: str = "", fitting: Fitting = _AS_NUMBERED) -> Bear
 
 @lru_cache(maxsize=10_000)
 def find(part: str, maker: str = "", fitting: Fitting = _AS_NUMBERED) -> Bearing | None:
-    bearing = decode(read_part_number(part, maker), fitting)
+    bearing = decode(read_part_number(without_nouns(part), maker), fitting)
     return bearing and as_fitted(bearing, fitting)
 
 

@@ -6,10 +6,12 @@ that they do not know.
 """
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 from monitor.catalog import equivalents, iko, ntn_precision, ntn_units
 from monitor.catalog.bearing import Bearing, Fitting, unknown_suffix_note
+from monitor.catalog.family import Family
 from monitor.catalog.iso import housed_units, series
 from monitor.catalog.part_number import PartNumber
 
@@ -24,28 +26,29 @@ FAMILIES = (
     series.FAMILY,
     housed_units.FAMILY,
 )
+_CATALOGUES = [family for family in FAMILIES if family.makers]
 _LONGEST_NUMBER = 80
 # Digits after a listed number would be part of its size, unless they count seals, as in 2RS.
-_SUFFIX = re.compile(r"\D|2[A-Z]")
+_SUFFIX_START = re.compile(r"\D|2(?=[A-Z])")
 
 
 def decode(part: PartNumber, fitting: Fitting) -> Bearing | None:
     number = part.compact
     if len(number) > _LONGEST_NUMBER:
         return None
-    if bearing := _find(part, fitting):
+    if bearing := find_whole(part, fitting):
         return bearing
     if any(family.why_refused(part) for family in FAMILIES):
         return None
-    for end in range(len(number) - 1, 3, -1):
-        if bearing := _find(part._replace(text=number[:end]), fitting, listed_only=True):
+    for end in reversed([match.start() for match in _SUFFIX_START.finditer(number, 4)]):
+        if bearing := find_whole(part._replace(text=number[:end]), fitting, _CATALOGUES):
             note = unknown_suffix_note([number[end:].strip("/.,;+") or number[end:]])
-            return replace(bearing, notes=(*bearing.notes, note)) if _SUFFIX.match(number, end) else None
+            return replace(bearing, notes=(*bearing.notes, note))
     return None
 
 
-def _find(part: PartNumber, fitting: Fitting, *, listed_only: bool = False) -> Bearing | None:
-    families = [family for family in FAMILIES if family.makers or not listed_only]
+def find_whole(part: PartNumber, fitting: Fitting, families: Sequence[Family] = FAMILIES) -> Bearing | None:
+    """Asks the families about the number as it stands."""
     for family in families:
         if family.serves(part.maker) and (bearing := family.find(part, fitting)):
             return bearing

@@ -12,7 +12,7 @@ _MAKERS = (
 _SPELLINGS = {name: name for name in _MAKERS} | {"NIPPONTHOMPSON": "IKO"}
 # In 6205-2RSNR, the last letters are codes and no maker's name.
 _MAKER = re.compile(r"^({0})[\s,:/-]*|[\s,(-]*(?<!R(?=SNR))({0})\)?$".format("|".join(_MAKERS)))
-_NOUNS = re.compile(r"^(?:(?:BALL|ROLLER|BEARING|BRG|(?:KUGEL|ROLLEN)?LAGER)\b[\s,.:]*)+")
+_NOUNS = re.compile(r"\b(?:BALL|ROLLER|BEARING|BRG|(?:KUGEL|ROLLEN)?LAGER)\b[\s,.:]*", re.IGNORECASE)
 
 
 class PartNumber(NamedTuple):
@@ -31,16 +31,25 @@ class PartNumber(NamedTuple):
         return self.maker, self.compact
 
 
+def without_nouns(text: str) -> str:
+    """Takes off the words that only say that it is a bearing.
+
+    >>> without_nouns("Bearing, ball, 6205-2Z")
+    '6205-2Z'
+    """
+    return _NOUNS.sub("", text)
+
+
 def read_part_number(text: str, maker: str = "") -> PartNumber:
     """A maker's name beside the number wins over `maker`.
 
     >>> read_part_number("fyh ucp205").key, read_part_number("UCP205", "FYH/JTEKT").key
     (('FYH', 'UCP205'), ('FYH', 'UCP205'))
-    >>> read_part_number("Bearing, ball, 6205-2Z (SKF)")
+    >>> read_part_number("6205-2z (SKF)")
     PartNumber(text='6205-2Z', maker='SKF')
     """
-    text, maker = _NOUNS.sub("", " ".join(in_capitals(text).split())), compact(maker)
+    text, maker = " ".join(in_capitals(text).split()), compact(maker)
     if match := _MAKER.search(text):
-        return PartNumber(_NOUNS.sub("", _MAKER.sub("", text, count=1)), match[1] or match[2])
+        return PartNumber(_MAKER.sub("", text, count=1), match[1] or match[2])
     maker = next((name for start, name in _SPELLINGS.items() if maker.startswith(start)), maker)
     return PartNumber(text, "" if maker == "UNKNOWN" else maker)

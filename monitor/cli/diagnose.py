@@ -134,7 +134,7 @@ def _parse_orders(text: str) -> DefectOrders:
     return DefectOrders(*values)
 
 
-def _report(entry: "ManifestEntry", hints: "Hints", uncertainty: dict[str, bool]) -> "ChannelReport":
+def _report(entry: "ManifestEntry", hints: "Hints", uncertainty: dict[str, Any]) -> "ChannelReport":
     """Analyses every channel of the file, and returns the report on the worst."""
     from monitor.ingest.waveform_files import read_record
     from monitor.model.readings import STANDSTILL_BELOW_RPM

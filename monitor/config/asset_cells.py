@@ -23,6 +23,8 @@ _FLAGS = {
 _NAMES_LIKE_NO_VALUE = {"na", "nan", "none", "null"}
 _DITTO = {'"', "''", "〃", "同上", "ditto", "dito"}
 _TURNED_INTO_A_NUMBER = re.compile(r"\d[.,]\d+E\+\d\d")
+# Maintenance systems export an empty date as 00.00.0000 or the like.
+_NO_DATE = re.compile(r"0+([./-]0+){2}|0{8}")
 _RETYPE = "Format the cell as text, and retype it"
 _WRAPPING = re.compile(r" *[\r\n\t]\s*")
 _PAIR_SEPARATORS = (r"\s*[/;~\u2013]\s*|\s*(?<=[\d ])-\s*|\s+to\s+", r",\s+", ",")
@@ -53,6 +55,8 @@ class AssetCells:
         if cell_text.says_no_value(text) and not (kind == "name" and text.lower() in _NAMES_LIKE_NO_VALUE):
             return None
         if kind == "date":
+            if _NO_DATE.fullmatch(text):
+                return None
             moment = self._dates.moment(text)
             return moment.date().isoformat() if moment.timetz() == time() else moment.isoformat()
         if isinstance(cell, cell_text.StoredTime):

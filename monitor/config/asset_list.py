@@ -102,6 +102,7 @@ class AssetList:
             if sum(bool(cell.strip()) for cell in cells) == 1:
                 lacking = "bearing" if cells[id_at].strip() else "id"
                 text = "is missing. Add it, or begin the row with # if it is only a remark."
+                text += " Write unknown if nobody knows the part number." if lacking == "bearing" else ""
                 self._errors.append(InvalidSetting(("units", len(self.units), lacking), text))
             unit = {"bearing": "", **self._unit(reader, filled, cells)}
             if id_positions:
@@ -131,7 +132,7 @@ class AssetList:
 
     def _unreadable(self, column: Column, cell: str, why: str) -> str | None:
         """Returns what stands in for the cell. A spoilt part number is only one that cannot be decoded."""
-        place = ("units", len(self.units), *column.field.path)
+        place: Place = ("units", len(self.units), *column.field.path)
         if column.key == "bearing":
             return str(cell)
         if column.key in LENIENT_KEYS:

@@ -20,7 +20,7 @@ from monitor.config.unit_settings import UnitSettings
 from monitor.model import rules_data
 from monitor.model.errors import InputError, quote
 from monitor.tables import Table, column_name
-from monitor.tables.cells import as_name, says_no_value
+from monitor.tables.cells import as_name, is_total_label, says_no_value
 
 # A column can be the id although a few of its cells are repeated or empty. Loading then names those.
 _DISTINCT_SHARE = 0.8
@@ -89,12 +89,12 @@ def propose(table: Table) -> Proposal:
 
 
 def _columns(table: Table) -> list[ExportColumn]:
-    """Leaves out remarks, rows of units and repeated headers, as far as they can be told without a mapping."""
+    """Leaves out remarks, totals, a row of units and repeated headers."""
     table.take_measures()
     rows = [
         ["" if says_no_value(text := as_name(cell)) else text for cell in cells]
         for _, cells in table.rows()
-        if sum(bool(cell.strip()) for cell in cells) > 1 and cells[: len(table.titles)] != table.titles
+        if _is_a_bearings_row(cells) and cells[: len(table.titles)] != table.titles
     ]
     if not rows:
         raise InputError(f"{table.place}: has no row under its header. Give each bearing a row.")
@@ -105,6 +105,11 @@ def _columns(table: Table) -> list[ExportColumn]:
         for at, title in enumerate(titles)
         if title and titles.count(title) == 1
     ]
+
+
+def _is_a_bearings_row(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell.strip()]
+    return len(filled) > 1 and not is_total_label(filled[0])
 
 
 def _title_rank(title: str, role: str) -> int | None:
@@ -156,11 +161,12 @@ def _machine(columns: Sequence[ExportColumn], id_from: list[ExportColumn]) -> Ex
     candidates = [
         each
         for each in (*_titled("machine", columns), *id_from[:-1])
-        if [each] != id_from and 0 < _largest_group(each) <= _MOST_BEARINGS_ON_A_MACHINE
+        if [each] != id_from and 1 < _largest_group(each) <= _MOST_BEARINGS_ON_A_MACHINE
     ]
-    number = max(candidates, key=lambda each: (_largest_group(each) > 1, len(set(each.cells))), default=None)
-    if number is None:
+    if not candidates:
         return None
+    # Of two that group alike, NW1-FN101 tells the crew more than 10004711.
+    number = max(candidates, key=lambda each: (len(set(each.cells)), not each.example.isdigit()))
     names = (each for each in _titled("machine_name", columns) if [each] != id_from and all(each.cells))
     return next((name for name in names if _group_alike(name, number)), number)
 

@@ -19,6 +19,7 @@ from monitor.model.readings import STANDSTILL_BELOW_RPM, Reading, Waveform
 from monitor.physics.frequencies import DefectOrders
 from monitor.vibration import levels, signal_quality
 from monitor.vibration.defects import defect_orders, find_defect
+from monitor.vibration.element_count import find_defect_by_any_count
 from monitor.vibration.noise_patterns import find_noise_patterns
 from monitor.vibration.record import PreparedRecord, prepare
 from monitor.vibration.speed import SPEED_ERROR
@@ -92,37 +93,10 @@ def _diagnose(
     record: PreparedRecord, orders: DefectOrders, estimated: bool, element_count: tuple[int, int] | None
 ) -> Diagnosis:
     diagnosis = _NO_SEARCH
-    if defect_orders(orders):
+    if element_count:
+        diagnosis = find_defect_by_any_count(record, orders, element_count)
+    elif defect_orders(orders):
         diagnosis = find_defect(record, orders, orders_estimated=estimated)
-    if element_count and diagnosis.finding in {"none", "ball"}:
-        other = _with_another_count(record, orders, element_count)
-        # A ball's order can be that of a race with another number of elements.
-        if other and diagnosis.finding == "ball":
-            other = replace(other, finding="unspecified")
-        diagnosis = other or diagnosis
     # A defect's impacts swell with each turn and ring the housing, and so would pass for the other sounds.
     signs = find_noise_patterns(record) if diagnosis.finding == "none" else {}
     return replace(diagnosis, speed_rpm=round(60 * record.shaft.rate_hz, 2), signs=signs)
-
-
-def _with_another_count(
-    record: PreparedRecord, orders: DefectOrders, counts: tuple[int, int]
-) -> Diagnosis | None:
-    """Searches for race damage with each other number of elements, and returns None if none shows any.
-
-    The two races' orders add up to the number of elements, and are proportional to it.
-    """
-    if not (orders.bpfo and orders.bpfi):
-        return None
-    likeliest, found = orders.bpfo + orders.bpfi, []
-    for count in sorted({*range(counts[0], counts[1] + 1)} - {round(likeliest)}):
-        races = DefectOrders(orders.bpfo * count / likeliest, orders.bpfi * count / likeliest)
-        diagnosis = find_defect(record, races, orders_estimated=True)
-        if evidence := diagnosis.evidence:
-            words = (
-                f"{evidence.words} That fits {count} balls or rollers, where {likeliest:.0f} were estimated."
-            )
-            found.append(replace(diagnosis, evidence=replace(evidence, words=words)))
-    best = max(found, key=lambda each: each.impact_share, default=None)
-    agreed = len({each.finding for each in found}) == 1
-    return best if best is None or agreed else replace(best, finding="unspecified")

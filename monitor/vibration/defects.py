@@ -40,7 +40,7 @@ _SIDEBAND_WEIGHT = 1.5
 # Two rates that differ by less than this share are one line.
 _SAME_LINE = 0.01
 # A part must lead another by this factor to be named alone.
-_CLEAR_LEAD = 1.25
+CLEAR_LEAD = 1.25
 _DRAWN_POINTS = 400
 
 
@@ -64,19 +64,26 @@ def defect_orders(orders: DefectOrders) -> dict[str, float]:
     return orders.strikes_per_turn() | ({"cage": cage} if cage else {})
 
 
-def find_defect(record: PreparedRecord, orders: DefectOrders, *, orders_estimated: bool = False) -> Diagnosis:
-    """Searches for each part's series, drops those that interference explains, and weighs the rest."""
+def find_defect(
+    record: PreparedRecord, orders: DefectOrders, *, orders_estimated: bool = False, strictness: float = 1
+) -> Diagnosis:
+    """Searches for each part's series, drops those that interference explains, and weighs the rest.
+
+    `strictness` multiplies the share of their band's energy that the impacts must carry.
+    """
     shaft = record.shaft
     centre_hz, width = _search_window(shaft)
     width += orders_estimated * _ESTIMATE_ERROR
     expected_hz = {part: order * centre_hz for part, order in defect_orders(orders).items()}
     search = HarmonicSearch(record.envelope_spectra, shaft.rate_hz)
     by_part = {
-        part: search.best(rate_hz, width, _MIN_CAGE_SHARE if part == "cage" else _MIN_IMPACT_SHARE)
+        part: search.best(
+            rate_hz, width, _MIN_CAGE_SHARE if part == "cage" else strictness * _MIN_IMPACT_SHARE
+        )
         for part, rate_hz in expected_hz.items()
         if rate_hz * record.duration_s >= _MIN_IMPACTS
     }
-    near = {part: series for part, series in by_part.items() if _CLEAR_LEAD * series.margin >= 1}
+    near = {part: series for part, series in by_part.items() if CLEAR_LEAD * series.margin >= 1}
     rejected = {part for part in near if _is_interference(record, part, by_part, expected_hz.get("cage"))}
     shown = {part: series for part, series in near.items() if series.margin >= 1 and part not in rejected}
     # A damaged ball also passes through the load zone at the cage's rate.
@@ -89,7 +96,7 @@ def find_defect(record: PreparedRecord, orders: DefectOrders, *, orders_estimate
         return Diagnosis("none", confidence=confidence, spectrum=_spectrum_to_draw(record, row, orders))
 
     best, *others = _candidates(record, shown, expected_hz, width)
-    rivals = [candidate.part for candidate in others if _CLEAR_LEAD * candidate.fit > best.fit]
+    rivals = [candidate.part for candidate in others if CLEAR_LEAD * candidate.fit > best.fit]
     elsewhere = [part for part in near if all(candidate.part != part for candidate in (best, *others))]
     rivals += [part for part in elsewhere if _is_rival(record, best, part, near[part], part in rejected)]
     return Diagnosis(
@@ -164,7 +171,7 @@ def _is_rival(
     # Of two series that stand one or two shaft rates apart, the weaker is the other's sideband.
     if any(abs(apart_hz - sideband * record.shaft.rate_hz) <= reach_hz for sideband in (1, 2)):
         return series.height > best.series.height
-    return series.margin >= 1 and not rejected and _CLEAR_LEAD * series.height > best.series.height
+    return series.margin >= 1 and not rejected and CLEAR_LEAD * series.height > best.series.height
 
 
 def _sidebands_hz(

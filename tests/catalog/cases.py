@@ -1,8 +1,10 @@
-"""The part numbers and worked examples that come with each catalogue."""
+"""The part numbers and worked examples that come with each catalogue, and a simulated plant's list."""
 
 import csv
 import json
 from pathlib import Path
+
+SIMULATED_EXPORT = Path(__file__).parent / "iso-series" / "plant_assets.xlsx"
 
 
 def rows(catalogue):

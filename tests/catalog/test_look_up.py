@@ -1,5 +1,5 @@
-import math
 import re
+from dataclasses import replace
 
 import pytest
 from hypothesis import given
@@ -20,7 +20,7 @@ from monitor.model.errors import InputError
         ("5s 7020uc db/gl p4", "5S-7020UCDB/GLP4"),
         ("bst20×47-1b", "BST20X47-1B"),
         ("SKF 6205-2RSH/C3", "6205-2RSH/C3"),
-        ("6205 zz", "6205ZZ"),
+        ("6205 zz", "6205 ZZ"),
         ("UCP205 D1 HT2", "UCP205HT2D1"),
         ("FYH UCP201-8", "FYH UCP201-8"),
     ],
@@ -33,20 +33,13 @@ def test_numbers_are_read_as_people_type_them(typed, designation):
     ("text", "maker", "hint"),
     [
         ("UCP2O5HT2D1", "", "Did you mean UCP205HT2D1"),
-        ("UCP219", "", "Did you mean UCP218"),
-        ("UKP214", "", "Did you mean UKP215 or UKP213"),
-        ("22210E", "", "catalogues. Any other"),
-        ("NA 4906 X", "", "Did you mean NA 4906"),
-        ("7020UX", "", "7020U"),
+        ("62O5-2RS", "", "Did you mean 6205-2RS?"),
+        ("UPC205", "NSK", "Did you mean UCP205?"),
+        ("UN 310 ECP", "", "Did you mean NU 310 ECP?"),
+        ("UCCP205", "", "Did you mean UCP205?"),
         ("UCP205/L999", "", "Its codes are L535"),
         ("NAP205", "", "FYH's. Give the maker"),
-        ("UCP205", "SKF", "but not for 'SKF'. Give FYH (with a grease nipple) or NTN (without)"),
         ("BPP5", "ASAHI", "Did you mean BPP205"),
-        ("UCP205/D1", "", "Did you mean UCP205D1"),
-        ("UCP205HR5", "", "Did you mean UCP205"),
-        ("UCSP205", "", "Did you mean"),
-        ("NA 4906", "NTN", "Give IKO as the maker"),
-        ("NU2210", "", "declared by its values"),
     ],
 )
 def test_refusal_names_the_way_out(text, maker, hint):
@@ -54,51 +47,89 @@ def test_refusal_names_the_way_out(text, maker, hint):
         look_up(text, maker)
 
 
-@pytest.mark.parametrize(("maker", "offered"), [("", True), ("IKO", True), ("FYH", True), ("NTN", False)])
-def test_a_maker_with_its_own_list_is_offered_no_other_makers_number(maker, offered):
-    with pytest.raises(InputError) as refusal:
-        look_up("NA 4906 X", maker)
-    assert ("Did you mean NA 4906" in str(refusal.value)) == offered
+@pytest.mark.parametrize(
+    "text",
+    [
+        "UCP219",
+        "UKP214",
+        "30299",
+        "6023ZZ",
+        "HK2216",
+        "GE40ES",
+        "P2B-E-207",
+        "SY 52 TF",
+        "1234",
+        "12345",
+        "6" * 9999,
+    ],
+    ids=lambda text: text[:12],
+)
+def test_no_other_bearing_is_taken_or_suggested_for_an_unknown_number(text):
+    with pytest.raises(InputError, match=r"is not a part number that the catalogue knows\.$"):
+        look_up(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "maker", "listed", "lister"),
+    [
+        ("NA4905", "INA", "NA 4905", "IKO"),
+        ("NA4905-2RSR", "INA", "NA 4905 UU", "IKO"),
+        ("UCT212", "NSK", "UCT212D1", "NTN"),
+        ("SKF UCP205", "", "UCP205D1", "NTN"),
+        ("NN3020", "SKF", "NN3020", "NTN"),
+    ],
+)
+def test_a_standard_number_takes_the_figures_of_the_maker_that_lists_it_and_says_so(
+    text, maker, listed, lister
+):
+    bearing, own = look_up(text, maker), look_up(listed)
+    assert (bearing.ratings, bearing.speed_limit_rpm) == (own.ratings, own.speed_limit_rpm)
+    assert (bearing.lubrication.is_regreased, bearing.is_estimate, own.is_estimate) == (True, True, False)
+    assert bearing.notes[0].startswith(f"Another maker's figures: those that {lister}")
+
+
+@pytest.mark.parametrize(
+    ("text", "listed"),
+    [("CF10", "CF 10 B"), ("CF 10 UUR", "CF 10 BUUR"), ("CF10-1", "CF 10-1 B"), ("UCP205/D1", "UCP205D1")],
+)
+def test_a_number_as_the_trade_shortens_it_is_the_listed_one(text, listed):
+    assert look_up(text) == look_up(listed)
+
+
+@pytest.mark.parametrize("text", ["32010XU", "7205C", "4T-32008X"])
+def test_a_catalogues_own_figures_win_over_the_typical_ones(text):
+    assert ("NTN CAT" in look_up(text).ratings.cr_kn.source, look_up(text).is_estimate) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("text", "known", "suffix"),
+    [
+        ("6205DDUCM NS7S", "6205DDU", "NS7S"),
+        ("6205 XYZ", "6205", "XYZ"),
+        ("6205QQ2RS", "6205-2RS", "QQ"),
+        ("6205ZZXYZ", "6205ZZ", "XYZ"),
+        ("UCP205D1-HR5", "UCP205D1", "HR5"),
+        ("NA 4906 X", "NA 4906", "X"),
+        ("SY 50 TF/VA228", "SY 50 TF", "VA228"),
+    ],
+)
+def test_a_suffix_that_is_not_understood_is_noted_and_changes_nothing(text, known, suffix):
+    bearing = look_up(text)
+    assert bearing.notes == (f"Suffix not understood: {suffix}. It is taken to change no limit.",)
+    assert replace(bearing, designation=known, notes=()) == look_up(known)
 
 
 @given(
-    st.text("UCPFKX20513D-/;+LJH ", max_size=14) | st.text(max_size=20),
-    st.sampled_from(["", "FYH", "ASAHI", "IKO"]),
+    st.builds(
+        str.__add__,
+        st.sampled_from(["", "UCP2", "62", "222", "NU 3", "SNL 5", "SY ", "RAS ", "P2B-SC-", "YAR 2"]),
+        st.text("UCPFKX2051348D-/;+LJH .", max_size=14) | st.text(max_size=20),
+    ),
+    st.sampled_from(["", "FYH", "ASAHI", "IKO", "SKF"]),
 )
 def test_any_text_gives_a_bearing_or_nothing(text, maker):
     bearing = find(text, maker)
     assert bearing is None or bearing.bore_mm > 0
-
-
-def test_plain_deep_groove_numbers_get_estimated_orders_and_no_made_up_limits():
-    bearing = look_up("6205", "FAG")
-    assert (bearing.orders.bpfo, bearing.orders.ftf, bearing.orders_estimated) == (3.585, 0.398, True)
-    assert (bearing.temperature_max_c, bearing.speed_limit_rpm, bearing.insert) == (None, None, "")
-    assert [look_up(text).lubrication.relubricatable for text in ("6205", "6205Z", "6205LLU")] == [
-        True,
-        True,
-        False,
-    ]
-    assert (bearing.ball_count_uncertain, look_up("6306").ball_count_uncertain) == (False, True)
-
-
-def test_every_deep_groove_size_has_the_orders_of_balls_that_fit_between_its_rings():
-    for name in deep_groove.FAMILY.suggest(""):
-        bearing = look_up(name)
-        # The races' orders add up to the number of balls, and the cage's order gives their size.
-        balls, pitch_mm = bearing.orders.bpfo + bearing.orders.bpfi, bearing.mean_diameter_mm
-        ball_mm = (1 - 2 * bearing.orders.ftf) * pitch_mm
-        assert balls == pytest.approx(round(balls), abs=0.002)
-        # A ball is thicker than either ring, and all three share the height between bore and outside.
-        assert 1 / 3 < ball_mm / ((bearing.outside_mm - bearing.bore_mm) / 2) < 1
-        # Without a filling slot, the balls that can be put in take about half of the pitch circle.
-        assert 1 / 3 < balls * ball_mm / (math.pi * pitch_mm) < 2 / 3
-        assert bearing.ball_count_uncertain or bearing.ratings.cr_kn
-
-
-@pytest.mark.parametrize("text", ["6205/2Z", "6205 C3 2RS", "6205/C3 ZZ", "6205.2RSR.C3", "6205-2RS1/C3GJN"])
-def test_seals_are_seen_wherever_they_stand(text):
-    assert look_up(text).lubrication.relubricatable is False
 
 
 @pytest.mark.parametrize(

@@ -2,11 +2,15 @@ import csv
 import io
 import json
 import time
+from datetime import UTC
+from pathlib import Path
 
 import pytest
 import yaml
 
-from monitor.model.times import DAY_NS, format_time
+from monitor.config import plant_from_mapping
+from monitor.engine.engine import Engine
+from monitor.model.times import DAY_NS, format_time, parse_time_ns
 from tests.support.cli import run_cli
 from tests.support.forked import ForkedService
 from tests.support.servers import wait_for
@@ -46,6 +50,31 @@ def test_round_goes_by_area_and_then_by_date_and_needs_no_service(plan, tmp_path
         "late"
     ]
     assert not (tmp_path / "data").exists()
+
+
+def test_the_round_names_every_bearing_that_it_has_no_interval_for(plan):
+    lacking = [
+        unit(f"odd-{number}", 70, bearing=["unknown", "XQ-17", {"bore_mm": 50}][number % 3])
+        for number in range(12)
+    ]
+    units = [
+        *lacking,
+        unit("fan", 70),
+        unit("sealed", 70, bearing="6205-2Z"),
+        unit("oiled", 70, bearing="unknown", lubrication="oil"),
+    ]
+    line = f"No greasing interval is known for {', '.join(each['id'] for each in lacking)}."
+    as_json = plan(units, "--json")
+    assert (line in plan(units).out, line in as_json.err, len(json.loads(as_json.out))) == (True, True, 1)
+
+
+@pytest.mark.parametrize(("greased", "due"), [("2026-12-01", "2027-04-05"), ("2026-01-01", "2026-05-06")])
+def test_a_greasing_that_falls_due_at_midnight_has_the_same_date_whenever_one_asks(greased, due):
+    """1,500 hours at 12 a day are 125 days."""
+    plant = plant_from_mapping({"units": [unit("fan", None, last_greased=greased, hours_per_day=12)]}, Path())
+    engine, start_ns = Engine(plant.unit_configs), parse_time_ns("2026-12-02", UTC)
+    rounds = (engine.greasing_round(["fan"], start_ns + step * 9_876_543_210_987, 400) for step in range(50))
+    assert {each.tasks[0].due_ns for each in rounds} == {parse_time_ns(due, UTC)}
 
 
 def test_a_greasing_reaches_influxdb_and_the_plan_while_the_service_runs_and_after(

@@ -42,6 +42,13 @@ def test_record_has_the_public_keys_and_nothing_lasts(replay, tmp_path):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["history", "plant.yaml"]
 
 
+def test_an_undecodable_part_number_is_named_and_judged_by_the_general_limit(replay, tmp_path):
+    (tmp_path / "plant.yaml").write_text("units: [{id: Lüfter 1, bearing: XQ-17}]", encoding="utf-8")
+    result = replay(HOT)
+    assert (result.code, [each["limit"] for each in result.records]) == (0, [100])
+    assert "plant.yaml:1: units[Lüfter 1].bearing: 'XQ-17' is not a part number" in result.err
+
+
 def test_plain_output_is_one_line_per_change(replay):
     replay(HOT)
     (line,) = run_cli("replay", "history").out.splitlines()

@@ -71,7 +71,8 @@ def test_same_units_in_any_encoding(encoding):
         CSV.replace("last_greased\n", "last_greased\n,,,rpm,°C,-,yyyy-mm-dd\n"),
         CSV.replace("1480", "1480 rpm").replace("960,", "９６０,n/a").replace("wet", " Wet "),
         CSV.replace("007", '"=""007"""'),
-        CSV.replace("\n", ",Remarks\n") + ",,,,,,,see the drawing\n",
+        CSV.replace("greased\n", "greased,Remarks\n") + ",,,,,,,see the drawing\n",
+        CSV + "2 records\n",
         CSV + "Total,2,,2440\n",
         CSV + ",,Summe:,2440\n# checked\n",
         CSV.replace("04\n", "04\n" + CSV.partition("\n")[0] + "\n"),
@@ -90,7 +91,7 @@ def test_same_units_however_the_list_was_laid_out(text):
 def test_japanese_list_with_its_own_titles():
     text = "設備番号,軸受,回転数\n送風機１,ＵＣＰ２０５Ｄ１,２５\n"
     (unit,) = load_csv(text, "columns: {設備番号: id, 軸受: bearing, 回転数: 'rpm:Hz'}", "cp932").unit_configs
-    assert (unit.id, unit.bearing.designation, unit.rpm) == ("送風機１", "UCP205D1", 1500)
+    assert (unit.id, unit.bearing.listed_as, unit.rpm) == ("送風機１", "UCP205D1", 1500)
 
 
 @pytest.mark.parametrize(
@@ -129,13 +130,11 @@ def test_setting_can_come_from_the_environment(monkeypatch):
         (SHORT("Radial load", "900"), "Did you mean radial_load_n"),
         (SHORT("bpfo_order (Hz)", "90"), "'Hz' is not a unit of bpfo_order"),
         (SHORT("ID", "2"), "the column id is there twice"),
-        (SHORT("rpm", "") + "pump,UCP2O5\n", "assets.csv:3, cell B3: bearing: 'UCP2O5' is not"),
         (SHORT("rpm", "") + "fan,UCP205\n", "assets.csv:3, cell A3: id: 'fan' is used twice"),
         (SHORT("rpm", "") + ",UCP205\n", "assets.csv:3, cell A3: id: is missing"),
         (SHORT("rpm", "") + "pump,,\n", "assets.csv:3, cell B3: bearing: is missing"),
         (SHORT("rpm", "") + "1.00E+03,UCP205\n", "the spreadsheet has made a number of it"),
         (SHORT("rpm", "") + "bearing,id,rpm\n", "assets.csv:3: is a second header"),
-        ("id,bearing,rpm\nfan,-,-\npump,UCP205\n", "assets.csv:2, cell B2: bearing: is missing"),
         (
             "Tag,bearing\nfan,UCP205\n",
             "is the column id. Rename one, or set asset_list: {columns: {'Tag': id}}",
@@ -157,6 +156,7 @@ def test_error_is_named_with_its_cell(text, message):
     [
         ("columns: {Tag: id}", "plant.yaml:2: asset_list.columns.Tag: is not a column of the asset list"),
         ("columns: {area: aera}", "'aera' is not a column of ours. Did you mean area?"),
+        ("id_from: [area, Place]", "plant.yaml:2: asset_list.id_from: 'Place' is not a column"),
         ("decimal: dot", "plant.yaml:2: asset_list.decimal: 'dot' must be 'point' or 'comma'"),
     ],
 )
@@ -168,8 +168,44 @@ def test_error_in_the_settings_is_named_in_the_plant_file(settings, message):
 def test_column_that_may_be_one_of_ours_is_pointed_out_until_it_is_settled():
     text = SHORT("Manufacturer,Cost centre,Notes,Location,Description,Serial no", "ABB,4711,x,x,x,x")
     (warning,) = load_csv(text).warnings
-    assert "'Manufacturer' is not a column of ours, and is ignored. Did you mean maker?" in warning
+    assert "'Manufacturer' is not a column of ours, and is only shown. Did you mean maker?" in warning
     assert load_csv(text, "columns: {Manufacturer: ignore}").warnings == []
+
+
+def test_other_columns_are_kept_as_they_show_unless_they_are_ignored():
+    book = workbook(
+        ["id", "bearing", "Stock no", "Bought", "Price", "Note", "Note", "Empty"],
+        ["a", "6205", 7, date(2020, 5, 1), 12.5, "two\nlines", "#N/A", None],
+    )
+    book.active["C2"].number_format = "0000"
+    (unit,) = load_book(book, "columns: {Price: ignore, Gone: attribute}").unit_configs
+    assert unit.attributes == {"Stock no": "0007", "Bought": "2020-05-01", "Note": "two lines; #N/A"}
+
+
+def test_ids_are_joined_from_columns_and_fit_a_topic():
+    text = "Asset,End,bearing\nP/101,Motor DE,6205\nP/101,Motor NDE,6204\n"
+    units = load_csv(text, "id_from: [Asset, End], columns: {Asset: machine}").unit_configs
+    assert [(unit.id, unit.machine, unit.attributes) for unit in units] == [
+        ("P-101-Motor-DE", "P/101", {"End": "Motor DE"}),
+        ("P-101-Motor-NDE", "P/101", {"End": "Motor NDE"}),
+    ]
+
+
+@pytest.mark.parametrize("cell", ["UCP2O5", "", "-", "#N/A", "〃", "?", "x" * 999], ids=lambda cell: cell[:9])
+def test_a_spoilt_part_number_is_named_with_its_cell_and_stops_nothing(cell):
+    plant = load_csv(f"id,bearing,rpm\nfan,UCP205,900\npump,{cell},1450\n")
+    (undecoded,) = plant.undecoded
+    assert undecoded.startswith("assets.csv:3, cell B3: bearing: ")
+    assert plant.unit_configs[1].bearing.temperature_max_c.value == 100
+
+
+@pytest.mark.parametrize(
+    ("title", "cell"),
+    [("Rated power (kW)", "2 x 15"), ("Rated power", "15"), ("Power (kW)", "15"), ("Criticity", "A")],
+)
+def test_a_doubtful_power_or_criticality_is_only_a_warning(title, cell):
+    plant = load_csv(SHORT(title, cell))
+    assert (len(plant.warnings), plant.unit_configs[0].rated_power_kw) == (1, None)
 
 
 def test_machines_with_names_like_a_comment_or_a_total_are_kept():
@@ -196,7 +232,7 @@ def test_bearing_values_and_alert_overrides_have_columns():
 
 def test_every_key_of_a_unit_has_a_column_of_the_right_kind():
     fields = unit_fields()
-    assert {field.path[0] for field in fields.values()} == set(UnitSettings.model_fields)
+    assert {field.path[0] for field in fields.values()} == set(UnitSettings.model_fields) - {"attributes"}
     assert [key for key, field in fields.items() if field.kind == "date"] == ["installed", "last_greased"]
 
 
@@ -225,6 +261,11 @@ def test_number_format_gives_its_unit_and_hides_no_id():
         book.active[cell].number_format = number_format
     (unit,) = load_book(book).settings.units
     assert (unit.id, unit.radial_load_n, unit.ambient_c) == ("101", 1125, 25)
+
+
+def test_a_date_of_zeros_is_no_date():
+    units = load_csv("id,bearing,installed\na,6205,00.00.0000\nb,6205,03.04.2026\n").settings.units
+    assert [unit.installed for unit in units] == [None, "2026-04-03"]
 
 
 def test_column_of_people_is_no_misspelt_date():

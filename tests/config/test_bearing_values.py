@@ -118,14 +118,13 @@ def test_row_of_units_in_the_site_table_is_heeded(known):
 
 def test_a_row_with_a_maker_serves_only_that_maker(known):
     table = "designation,maker,cr_kn\n6205,SKF,14.8\n"
-    assert [known("6205", table, maker=maker)["cr_kn"].value for maker in ("SKF", "NSK")] == [14.8, 15.5]
+    assert [known("6205", table, maker=maker)["cr_kn"].value for maker in ("SKF", "NSK")] == [14.8, 14]
 
 
 @pytest.mark.parametrize(
     ("table", "text"),
     [
         ("", "own.csv: has no header"),
-        ("designation,cr_kn\nNU 2211,5", "Did you mean NU 2211"),
         ("designation,cr_kn\nA1,5\nNU2210,much", "own.csv:3: cr_kn: 'much' is not a number"),
         ("designation,cr_kn\nNU2210,-4", "own.csv:2: cr_kn: -4.0 must be"),
         ("designation,cr_kn\nNU2210,4\nnu 2210,5", "own.csv:3: 'nu 2210' is already in"),
@@ -148,3 +147,23 @@ def test_the_manuals_examples_load(known):
     generator, fan = (known(unit["bearing"]) for unit in yaml.safe_load(plant)["units"])
     assert (round(generator["bpfo_order"].value, 3), fan["relubrication_days"].value) == (3.585, [30, 45])
     assert known("NU2210E", table)["relubrication_hours"].value == [2000, 4000]
+
+
+def test_the_number_of_rollers_alone_settles_an_estimate(known):
+    estimated, counted = known("NU 310"), known({"designation": "NU 310", "balls": 14})
+    assert "for 11 to 15 rollers" in estimated["bpfo_order"].source
+    assert counted["bpfo_order"].source == "estimated for 14 rollers (site setting)"
+    assert counted["bpfo_order"].value + counted["bpfi_order"].value == pytest.approx(14)
+    assert counted["ftf_order"].value == estimated["ftf_order"].value
+
+
+def test_the_sites_limits_are_not_overruled_by_an_estimate(known):
+    assert known({"designation": "22216", "speed_limit_rpm": 1000})["speed_limit_rpm"].value == 1000
+    assert known({"designation": "6205", "temperature_peak_c": 90})["temperature_max_c"].value == 90
+
+
+def test_a_misspelt_number_of_the_sites_own_is_suggested_but_not_its_neighbour(tmp_path):
+    (tmp_path / "own.csv").write_text("designation,cr_kn\nSLEWRING-40,5\n")
+    units = [{"id": "a", "bearing": "SLEWRNIG-40"}, {"id": "b", "bearing": "SLEWRING-41"}]
+    plant = plant_from_mapping({"units": units, "bearing_table": "own.csv"}, tmp_path)
+    assert ["Did you mean SLEWRING-40?" in each for each in plant.undecoded] == [True, False]

@@ -31,16 +31,11 @@ def load(tmp_path, monkeypatch):
         (UNITS + "    last_greased: 03/04/2026", "'03/04/2026' is not a date. Write year-month-day"),
         (UNITS + "    installed: 20260110", "'20260110' is not a date"),
         (UNITS + "    environment: muddy", "'muddy' must be 'normal', 'dusty' or 'wet'"),
-        (
-            UNITS + "    maker: SKF",
-            "plant.yaml:3: units[fan].bearing: 'UCP205D1' is listed for NTN",
-        ),
         (UNITS + "    id: pump", "plant.yaml:4: the key 'id' is given twice"),
         (UNITS + "  - {id: fan, bearing: UCP206}", "plant.yaml:4: units[fan].id: 'fan' is used twice"),
         (UNITS + "  - {id: a/b, bearing: UCP206}", "'a/b' cannot stand in an MQTT topic"),
         (UNITS + "  - {id: pump}", "plant.yaml:4: units[pump].bearing: is missing"),
         (UNITS + "  - {bearing: UCP206}", "plant.yaml:4: units[2].id: is missing"),
-        (UNITS + "  - {id: pump, bearing: UCP2O5}", "units[pump].bearing: 'UCP2O5' is not the part number"),
         (
             UNITS + "  - {id: p, bearing: {temp_max_c: 9}}",
             "bearing.temp_max_c: is not a setting. Did you mean temperature_max_c?",
@@ -96,7 +91,7 @@ def test_error_is_named_with_its_place_value_and_fix(load, text, message):
 
 def test_all_errors_are_listed_at_once(load):
     with pytest.raises(InputError, match=r"(?s)plant.yaml:4.*plant.yaml:5"):
-        load(UNITS + "  - {id: a, bearing: X}\n  - {id: b, bearing: Y}")
+        load(UNITS + "  - {id: a, bearing: {cr: 1}}\n  - {id: b, bearing: {c0: 1}}")
 
 
 @pytest.mark.parametrize(

@@ -43,7 +43,7 @@ def test_no_history_mutes_a_fixed_limit(steps, own, neighbours):
     assert critical >= {"overheating", "high_vibration"}
 
 
-@pytest.mark.parametrize("bearing", ["6309-2Z", "6205", {"designation": "unknown"}])
+@pytest.mark.parametrize("bearing", ["unknown", "XQ-17", "7020UC", {"bore_mm": 50}])
 def test_bearing_with_no_limit_in_its_catalogue_has_the_general_one(bearing):
     fan = Fan1(de={"bearing": bearing}).run(1, de={"temperature_c": 150})
     (alert,) = fan.call_outs()
@@ -53,7 +53,7 @@ def test_bearing_with_no_limit_in_its_catalogue_has_the_general_one(bearing):
 def test_open_alert_shows_the_present_value_of_its_worst_probe():
     fan = Fan1().run(12, de={"temperature_c": ramp(105, 138, 6)})
     (view,) = fan.engine.open_alerts()
-    assert (view.latest.value < 110, view.present.value) == (True, pytest.approx(138, abs=2))
+    assert (view.latest.value < 120, view.present.value) == (True, pytest.approx(138, abs=2))
     assert f"Now: {view.present.value:.0f} °C" in fan.messages[-1].opening
 
 

@@ -165,7 +165,7 @@ def test_time_out_of_service_uses_no_running_hours_and_is_left_out_of_the_round(
     fan = Machine(environment="dusty").run(10, speed_rpm=1450)
     fan.engine.process(ServiceChange("fan", False, LogEntry(fan.now_ns)))
     fan.now_ns += 20 * DAY_NS
-    assert fan.engine.greasing_round(["fan"], fan.now_ns, 7) == ([], [])
+    assert fan.engine.greasing_round(["fan"], fan.now_ns, 7) == ([], [], [])
     fan.engine.process(ServiceChange("fan", True, LogEntry(fan.now_ns)))
     fan.run(1, speed_rpm=1450)
     assert (fan["running_hours"], fan["running_hours_since_greasing"]) == pytest.approx((11, 11))

@@ -37,13 +37,14 @@ def test_sighup_under_load_takes_a_good_plant_file_and_keeps_the_old_one_for_a_b
         service.wait_until_idle(6)
         sending = threads.submit(load.publish, mosquitto, numbered(0, 3000), 1500)
 
-        service.settings["units"] = [FAN | {"bearing": "UCP2O5"}]
+        service.settings["units"] = [FAN | {"rpm": "14S0"}]
         reload(service, "the old one stays in force")
-        assert "UCP2O5" in service.log()
+        assert "14S0" in service.log()
         assert "the old one is in force" in service.health()["faults"][0]
 
-        service.settings |= {"units": [FAN, PUMP], "data_dir": "elsewhere"}
+        service.settings |= {"units": [FAN, PUMP | {"bearing": "UCP2O5"}], "data_dir": "elsewhere"}
         reload(service, "The changes to data_dir take effect at the next start")
+        assert "Did you mean UCP205? pump is watched under general limits" in service.log()
         mosquitto.publish(*hot("pump"))
         sending.result()
         health = service.wait_until_idle(3009)

@@ -11,7 +11,7 @@ from monitor.model.alerts import SEVERITY_RANK
 from monitor.model.readings import Reading
 from monitor.model.times import DAY_NS, SECOND_NS
 from monitor.notify import Dispatcher
-from monitor.notify.notification import read_notification
+from monitor.notify.notification import NewsItem, Notification, read_notification
 from monitor.notify.wording import Wording
 from tests.support.notify import START_NS, change_of, plant_with
 
@@ -324,3 +324,15 @@ def test_a_lone_silent_sensor_is_told_of_within_five_seconds():
 def test_a_gateway_that_keeps_failing_falls_quiet_and_ends_with_one_all_clear():
     told = silence(6, lambda n, s: s > 2100 or s % 420 < 60, 6000)
     assert [title[:7] for _, title in told] == ["WARNING", "All cle"] * 4
+
+
+def test_a_summary_lists_equally_grave_alerts_by_criticality():
+    grades = {"spare": "C", "main": "A", "unrated": "", "mild": "A"}
+    plant = plant_with(
+        [route()], [{"id": unit, "bearing": "6205", "criticality": grades[unit]} for unit in grades]
+    )
+    changes = [change_of("raised", "warning" if unit == "mild" else "critical", unit=unit) for unit in grades]
+    summary = Wording(plant).summary(
+        [Notification("alert", [NewsItem("open", each)]) for each in changes], None
+    )
+    assert [alert.unit for alert in summary.alerts] == ["main", "spare", "unrated", "mild"]

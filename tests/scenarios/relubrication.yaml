@@ -75,7 +75,7 @@
   unit: {bearing: UCP205, maker: FYH, last_greased: 2025-10-01}
   given: [{temperature_c: 50}]
   expect: [0m relubrication_due raised notice]
-  says: fan (FYH UCP205) is due for grease
+  says: fan (UCP205) is due for grease
 
 - name: under heavy load, a third of the grease life comes before the table's interval
   unit: {radial_load_n: 4000, rpm: 100, last_greased: 2025-11-15}

@@ -4,8 +4,9 @@ import msgspec
 import numpy as np
 import pytest
 
+from monitor.catalog import look_up
 from monitor.model.findings import PARTS, Diagnosis
-from monitor.physics.frequencies import DefectOrders
+from monitor.physics.frequencies import DefectOrders, orders_from_geometry
 from tests.support.signals import (
     RATE_HZ,
     SIZE_6203,
@@ -81,9 +82,28 @@ def test_estimated_orders_widen_the_search_from_3_to_4_percent(rng):
 @pytest.mark.parametrize("part", ["outer_race", "inner_race", None])
 def test_an_uncertain_ball_count_is_tried_with_one_more_and_one_less(rng, part):
     samples, seven_balls = Rig(SIZE_6203, duration_s=2).record(rng, part), DefectOrders(2.625, 4.375, 1.875)
-    diagnosis = diagnose(samples, 12_800, 1450, seven_balls, orders_estimated=True, ball_count_uncertain=True)
+    diagnosis = diagnose(samples, 12_800, 1450, seven_balls, orders_estimated=True, element_count=(6, 8))
     assert diagnosis.finding == (part or "none")
     assert part is None or "fits 8 balls" in diagnosis.evidence.words
+
+
+@pytest.mark.parametrize(
+    ("rollers", "part", "finding"),
+    # With 12 rollers, the outer race is struck as often as a damaged roller strikes the rings.
+    [
+        (14, "outer_race", "outer_race"),
+        (11, "inner_race", "inner_race"),
+        (12, "outer_race", "unspecified"),
+        (14, None, "none"),
+    ],
+)
+def test_every_plausible_number_of_rollers_is_tried(rng, rollers, part, finding):
+    bearing = look_up("NU 310")
+    samples = Rig(orders_from_geometry(rollers, 16, 81), duration_s=2).record(rng, part)
+    assert (
+        diagnose(samples, 12_800, 1450, bearing.orders, element_count=bearing.element_count).finding
+        == finding
+    )
 
 
 def test_stray_blows_do_not_hide_a_defect(rng):

@@ -95,7 +95,7 @@ def test_an_incident_is_one_mail_and_is_handled_as_a_whole(tmp_path, mosquitto, 
         ForkedService(tmp_path, mosquitto, units=units, notify=[{"url": mail.url()}]) as service,
         phone(browser, service.url) as page,
     ):
-        publish("de", (0, 1), temperature_c=104)
+        publish("de", (0, 1), temperature_c=114)
         publish("de", (2,), temperature_c=138)
         publish("de", (3,), temperature_c=60, sensor="second probe")
         publish("nde", (3, 4), velocity_rms_mm_s=5)
@@ -105,7 +105,7 @@ def test_an_incident_is_one_mail_and_is_handled_as_a_whole(tmp_path, mosquitto, 
         page.goto("/")
         expect(page.locator(".units li").first).to_contain_text("138")
         expect(page.locator(".alert").first).to_contain_text(
-            re.compile("runs at 104 °C.*Now: 138 °C", re.DOTALL)
+            re.compile("runs at 114 °C.*Now: 138 °C", re.DOTALL)
         )
         page.goto("/units/nde")
         expect(page.locator(".incident")).to_have_text("One of 2 alerts on fan-1. Likely source: de")
