@@ -27,12 +27,13 @@ timezone: UTC                    # for times without an offset, as in Europe/Ber
 # alerts:
 #   high_vibration: {machine_class: medium_rigid}
 
-# The bearings can also stay in your spreadsheet, with these keys as its columns: `units: assets.xlsx` or a CSV.
+# The bearings can also stay in your spreadsheet: `bearing-monitor init --assets FILE` writes a plant file for it.
 units:
   - id: fan-1-de                 # its sensor publishes on bearings/fan-1-de/telemetry
     bearing: UCP205D1
     machine: fan-1
     area: line-1
     rpm: 1450                    # nominal; a measured speed_rpm wins
+    # rated_power_kw: 30         # sets the ISO vibration limits
     environment: normal          # normal, dusty or wet
     # last_greased: 2026-11-02   # without it, the grease clocks start at the first reading

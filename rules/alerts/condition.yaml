@@ -47,7 +47,7 @@ high_vibration:
   clear_readings: 2
   off_delay_s: 300
   hysteresis_pct: 15
-  machine_class: medium_flexible  # a row of machine_classes.csv
+  machine_class: medium_flexible  # a row of machine_classes.csv; this default gives way to a unit's rated_power_kw
   warning_mm_s: null              # null: the class's boundary of zones B and C
   critical_mm_s: null             # null: the class's boundary of zones C and D
   stopped_below_mm_s: 0.3         # with no measured speed, less than this is a stop and not a cure

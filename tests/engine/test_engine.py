@@ -217,3 +217,18 @@ def test_machines_hold_their_units_and_a_unit_without_one_is_its_own():
     units = [FAN | {"id": "de", "machine": "fan"}, FAN, FAN | {"id": "nde", "machine": "fan"}]
     engine = Engine(plant_from_mapping({"units": units, "ambient_sensor": "air"}, Path()).unit_configs)
     assert engine.machines() == [("fan", ("de", "nde")), ("", ("fan",))]
+
+
+@pytest.mark.parametrize(
+    ("before", "changes"),
+    [("6205", []), ({"bpfo_order": 3.1, "bpfi_order": 4.9}, [("abnormal_noise", "cleared")])],
+)
+def test_damage_that_estimated_orders_found_stays_open_when_the_orders_change(before, changes):
+    fan = Fan(bearing=before)
+    for minute in range(3):
+        diagnosis = Diagnosis("outer_race", 87, 0.5)
+        fan.engine.process(
+            Reading("fan", START_NS + minute * MINUTE_NS, {}, from_waveform=True, diagnosis=diagnosis)
+        )
+    assert len(fan.engine.open_alerts()) == 1
+    assert kinds(fan.restarted(bearing="6203").start(START_NS + HOUR_NS)) == changes

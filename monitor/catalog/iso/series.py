@@ -80,11 +80,11 @@ def _temperature_limits(
     rings_c = [float(bearing_type["rings_max_c"]), *(_STABILISED_RINGS_C.get(each, 0) for each in meanings)]
     if name == "tapered_roller" and size and size.outside_mm > _LARGE_TAPERED_MM:
         rings_c.append(_LARGE_TAPERED_RINGS_C)
-    yield Limit(max(rings_c), f"estimate: the rings ({_SKF})")
+    yield Limit(max(rings_c), f"estimate: the rings, by {_SKF}")
     if "polyamide_cage" in meanings:
-        yield Limit(120.0, f"estimate: a polyamide cage ({_SKF})")
+        yield Limit(120.0, f"estimate: a polyamide cage, by {_SKF}")
     if meanings & {"contact_seal", "light_seal"}:
-        yield Limit(90.0 if name == "spherical_roller" else 100.0, f"estimate: nitrile seals ({_SKF})")
+        yield Limit(90.0 if name == "spherical_roller" else 100.0, f"estimate: nitrile seals, by {_SKF}")
     # A sealed bearing keeps the grease that it came with, whatever the site uses.
     is_sites_grease = fitting.lubrication != "oil" and suffixes.closed_sides < 2
     named = greases.temperature_range(fitting.grease)[1] if is_sites_grease else None

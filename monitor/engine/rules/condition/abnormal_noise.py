@@ -31,6 +31,7 @@ _PLACES = {
     "ball": "a ball",
     "cage": "the cage",
 }
+_ORDERS_FROM = "defect frequencies: "
 _LEVEL_NAMES = frozenset(LEVELS)
 # A named part says most, then a noise pattern, then impacts from no certain part, then a level.
 _PART_PRIORITY = len(NOISE_PATTERNS) + 1
@@ -38,7 +39,7 @@ _PART_PRIORITY = len(NOISE_PATTERNS) + 1
 
 @cache
 def _defect_thresholds(orders: str, orders_source: str, min_impact_share: float) -> list[Threshold]:
-    source = f"{CATALOGUE}, table 14.8; defect frequencies: {orders_source}"
+    source = f"{CATALOGUE}, table 14.8; {_ORDERS_FROM}{orders_source}"
     # "unspecified" counts every defect, and so catches a run of waveforms that name different parts.
     priorities = dict.fromkeys(PARTS, _PART_PRIORITY) | {"unspecified": 0}
     own = [
@@ -59,6 +60,14 @@ class AbnormalNoise(LearningRule):
         orders = repr(bearing.orders.strikes_per_turn())
         self._defects = _defect_thresholds(orders, bearing.orders_source, self._settings.min_impact_share)
         super().__init__(unit, self._settings, [*self._defects, *PATTERN_THRESHOLDS], LEVEL_THRESHOLDS)
+
+    def still_has(self, stored: Threshold) -> bool:
+        """Damage that estimated orders have found is not undone by a better estimate or the true orders."""
+        was_estimated = f"{_ORDERS_FROM}estimated" in stored.source
+        is_kept = was_estimated and any(
+            (each.name, each.limit) == (stored.name, stored.limit) for each in self.thresholds
+        )
+        return is_kept or super().still_has(stored)
 
     def on_reading(self, reading: Reading, values: dict[str, float]) -> list[Check]:
         if not reading.diagnosis and _LEVEL_NAMES.isdisjoint(values):
