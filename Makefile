@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint test-install benchmark benchmark-speed dashboards constraints
+.PHONY: demo test lint test-history test-install benchmark benchmark-speed dashboards constraints
 
 demo: .venv/.demo  ## make demo ARGS="--seconds 30" ends by itself
 	@$(BIN)/bearing-monitor demo $(ARGS)
@@ -15,6 +15,9 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/mypy --strict monitor
+
+test-history: .venv/.dev  ## replays the long measured histories
+	$(BIN)/python -m pytest -n 2 -m history $(ARGS)
 
 test-install: .venv/.dev  ## installs the wheel and the last commit into new environments
 	$(BIN)/python -m pytest -m install tests/install

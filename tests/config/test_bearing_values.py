@@ -146,7 +146,7 @@ def test_the_manuals_examples_load(known):
     plant, table = (re.search(rf"```{kind}\n(.*?)```", page, re.DOTALL)[1] for kind in ("yaml", "csv"))
     generator, fan = (known(unit["bearing"]) for unit in yaml.safe_load(plant)["units"])
     assert (round(generator["bpfo_order"].value, 3), fan["relubrication_days"].value) == (3.585, [30, 45])
-    assert known("NU2210E", table)["relubrication_hours"].value == [2000, 4000]
+    assert known("LM104949", table)["relubrication_hours"].value == [2000, 4000]
 
 
 def test_the_number_of_rollers_alone_settles_an_estimate(known):

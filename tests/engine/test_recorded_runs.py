@@ -11,6 +11,7 @@ import pytest
 from tests.benchmarks import history, plants
 from tests.support import recordings
 
+pytestmark = [pytest.mark.history, pytest.mark.timeout(900)]
 at = datetime.fromisoformat
 
 

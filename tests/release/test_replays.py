@@ -6,6 +6,7 @@ from tests.release import measured, replays
 from tests.scenarios.notation import SCENARIOS
 
 
+@pytest.mark.history
 @pytest.mark.timeout(900)
 @pytest.mark.parametrize(
     ("group", "name"), [(group, name) for group, (_, names) in measured.GROUPS.items() for name in names]
