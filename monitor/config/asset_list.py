@@ -86,10 +86,8 @@ class AssetList:
         self.layout.titles.update({each.key: one_short_line(table.titles[each.position]) for each in columns})
         reader = AssetCells(table, columns, self._settings)
         id_at = next(column.position for column in columns if column.key == "id")
-        id_positions, attribute_positions = (
-            finder.id_positions(table),
-            finder.attribute_positions(table, columns),
-        )
+        id_positions = finder.id_positions(table)
+        attribute_positions = finder.attribute_positions(table, columns)
         is_header = partial(table.repeats_header, score=finder.score)
         for number, cells in table.rows():
             filled = [column for column in columns if cells[column.position].strip()]
@@ -146,9 +144,8 @@ def _is_comment_or_total(cells: list[str], id_at: int, filled: list[Column]) -> 
     """A machine may be called #1 or Total, but then its row has a part number."""
     bearing = next((clean(cells[column.position]) for column in filled if column.key == "bearing"), "")
     first = next(cell.strip() for cell in cells if cell.strip())
-    if cells[id_at].startswith("# ") or (
-        first.startswith("#") and len({each.position for each in filled}) == 1
-    ):
+    fills_one = len({column.position for column in filled}) == 1
+    if cells[id_at].startswith("# ") or (first.startswith("#") and fills_one):
         return True
     has_part_number = any(char.isalpha() for char in bearing) and not is_total_label(bearing)
     return not has_part_number and any(map(is_total_label, [cells[id_at]] if cells[id_at].strip() else cells))

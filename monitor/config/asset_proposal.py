@@ -76,14 +76,10 @@ def propose(table: Table) -> Proposal:
         keys[machine] = "machine"
     if len(id_from) == 1 and not any(re.search("[/+#]", cell) for cell in id_from[0].cells):
         keys[id_from.pop()] = "id"
-    own_names = AssetColumns({})
     for column in columns:
-        if (
-            column not in keys
-            and (key := own_names.key_of(column.title))
-            and key not in {*keys.values(), "id"}
-        ):
-            keys[column] = key
+        own_key = AssetColumns({}).key_of(column.title)
+        if column not in keys and own_key not in {"", "id", *keys.values()}:
+            keys[column] = own_key
     keys = {each: keys[each] if each in keys and _suits(each, keys[each]) else ATTRIBUTE for each in columns}
     return Proposal(keys, id_from, list(_warnings(keys)))
 
@@ -158,6 +154,8 @@ def _distinct_share(columns: Sequence[ExportColumn]) -> float:
 
 def _machine(columns: Sequence[ExportColumn], id_from: list[ExportColumn]) -> ExportColumn | None:
     """Returns the column that groups the bearings most finely, or a name that groups them just as it does."""
+    if called_so := [each for each in columns if column_name(each.title) == "machine" and [each] != id_from]:
+        return called_so[0]
     candidates = [
         each
         for each in (*_titled("machine", columns), *id_from[:-1])

@@ -87,7 +87,7 @@ class Coverage(NamedTuple):
     kind: Literal["on", "off", "warning"]
     text: str
     setting: str = ""
-    """Names the key that would close this gap, if it is worth closing."""
+    """Names the key that would close this gap, if it is worth closing. `cli/check/gaps.py` words the fix."""
 
 
 class GreasingTask(NamedTuple):

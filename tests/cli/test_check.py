@@ -202,7 +202,8 @@ def test_doing_what_the_fix_says_closes_the_gap(tmp_path, unit, column, cell):
     (tmp_path / "plant.yaml").write_text("units: assets.csv")
     row = dict(zip(("id", "bearing", "rpm", "last_greased", "machine"), f"a,{unit}".split(","), strict=False))
     fix = f"column {column} {'of' if column in row else 'to'} assets.csv, with a value such as {cell}."
-    assert (fix in summary(row), fix in summary(row | {column: cell})) == (True, False)
+    assert fix in summary(row)
+    assert f"column {column} " not in summary(row | {column: cell})
 
 
 def test_detail_is_there_on_request(tmp_path):

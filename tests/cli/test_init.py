@@ -70,7 +70,7 @@ def test_a_maintenance_systems_export_is_protected_as_it_is():
         ("Techn. Platz;Einbauort;Lagertyp\nL-1;AS;6205\nL-1;BS;6206", ["L-1-AS", "L-1-BS"], "L-1"),
         ("Tag,Equipment,FLOC,Part\nA,71,N-P1,6205\nB,71,N-P1,6206", ["A", "B"], "N-P1"),
         ("Asset,Tag,Name,Part,kW\n71,A,Fan,6205,4\n71,B,Fan,6206,4\nTotal,,,,8", ["A", "B"], "Fan"),
-        ("id,bearing,machine\na,6205,fan\nb,6206,fan", ["a", "b"], "fan"),
+        ("id,bearing,machine,Description\na,6205,fan,Big\nb,6206,fan,Big", ["a", "b"], "fan"),
         ("Tag,Part,Speed,Speed (max)\nA,6205,1200,2200\nB,6206,1200,2200", ["A", "B"], ""),
         ("'Tag': #1,Tag,Part,Duty,Note,Note\nx,A,6205,standby,a,b\nx,B,6206,duty,a,b", ["A", "B"], ""),
     ],

@@ -30,3 +30,14 @@
 - name: a brief overshoot at start-up is not overspeed
   given: [{for: 30s, every: 1s, speed_rpm: 5200}, {for: 10m, speed_rpm: 4800}]
   expect: []
+
+- name: a spherical roller bearing that speeds up past the typical figure for grease is too fast
+  unit: {bearing: 22216 EK + H316, rpm: 1485}
+  given: [{for: 10m, speed_rpm: 1485}, {for: 10m, speed_rpm: 2700}]
+  expect: [11m overspeed raised warning]
+  says: "estimate: typical of size 22216"
+
+- name: a fan that was built to run above that figure calls nobody out
+  unit: {bearing: 22216 EK + H316, rpm: 2650}
+  given: [{for: 20m, speed_rpm: 2700}]
+  expect: []

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from monitor.catalog.application import misapplications, too_fast
-from monitor.catalog.bearing import Bearing
 from monitor.engine.engine import Engine
 from monitor.engine.unit_config import UnitConfig
 from monitor.engine.views import Coverage
@@ -24,7 +23,7 @@ class UnitReport(NamedTuple):
 
 def unit_report(engine: Engine, unit: str) -> UnitReport:
     config = engine.configs[unit]
-    lines = [*engine.coverage(unit), *((BEARING, line) for line in _caveats(config.bearing))]
+    lines = [*engine.coverage(unit), *((BEARING, line) for line in _caveats(config))]
     faults = [*too_fast(config.bearing, config.duty), *_misapplications(config)]
     return UnitReport(config, lines + [(APPLICATION, Coverage("warning", fault)) for fault in faults])
 
@@ -33,8 +32,11 @@ def bearings(count: int) -> str:
     return f"{count:,} bearing{'' if count == 1 else 's'}"
 
 
-def _caveats(bearing: Bearing) -> Iterator[Coverage]:
+def _caveats(config: UnitConfig) -> Iterator[Coverage]:
+    bearing, vibration = config.bearing, config.alerts.high_vibration
     for key, text in bearing.assumptions.items():
+        if key.startswith("alerts.high_vibration") and (vibration.warning_mm_s or not vibration.enabled):
+            continue
         # Where NTN is assumed, the maker settles more than `relubricatable` would.
         yield Coverage("warning", text, "maker" if key == "relubricatable" and bearing.maker_assumed else key)
     yield from (Coverage("warning", note) for note in bearing.notes)
