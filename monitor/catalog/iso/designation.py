@@ -19,6 +19,10 @@ from monitor.model import rules_data
 _HOUSING = re.compile(r"\b(?:SN[LHA]?|SE|SAF) ?(?P<series>[56])(?P<code>\d\d)(?: 6\d\d\b)?(?: ?\+)?")
 # A plummer block of each series most often holds this spherical roller bearing.
 _USUAL_IN_HOUSING = {"5": "222", "6": "223"}
+# Other housings do not tell what they hold.
+_OTHER_HOUSING = re.compile(r"(S[AND][A-Z]* ?\d[^+]*?) ?\+ ?")
+# Timken's older numbers leave out the 6: a 205K is a 6205, and a 205PP a sealed one.
+_FAFNIR = re.compile(r"^([23][0-2]\d) ?(?:K|N?(?=PP))")
 _PREFIX = re.compile(r"^(?:HR|4T|ET|E2\.?|HC|W|SS?) ?(?=\d|N)")
 _SMALL_BORES_MM = {"00": 10, "01": 12, "02": 15, "03": 17}
 # Seals and a spindle's precision change the limits most, so they are read even within an unknown suffix.
@@ -52,7 +56,10 @@ def parse(text: str) -> IsoDesignation | None:
         text, housing = _HOUSING.sub("", text, count=1).strip(" +/,"), match[0].strip(" +")
         if not re.search(r"(?<![H\d])\d{4}", text):
             text = assumed = f"{_USUAL_IN_HOUSING[match['series']]}{match['code']} K"
-    readings = sorted(_readings(_PREFIX.sub("", text)), key=lambda each: each[0])
+    elif match := _OTHER_HOUSING.match(text):
+        text, housing = text[match.end() :], match[1]
+    text = _FAFNIR.sub(r"6\1 ", _PREFIX.sub("", text))
+    readings = sorted(_readings(text), key=lambda each: each[0])
     return readings[0][1]._replace(housing=housing, assumed_bearing=assumed) if readings else None
 
 
