@@ -98,7 +98,7 @@ CONTACT = [
     "-2NSE",
     "-2RSNR",
 ]
-NON_CONTACT = ["-2RZ", "-2RSL", "-2BRS", " VV", "LLB", "-2RU", "-2NKE"]
+NON_CONTACT = ["-2RZ", "TVH2RZ", "-2RSL", "-2BRS", " VV", "LLB", "-2RU", "-2NKE"]
 SHIELDS = ["-2Z", "ZZC3", "/2Z", "C2Z", "ZZE", "/C3 ZZ"]
 
 

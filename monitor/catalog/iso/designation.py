@@ -26,7 +26,7 @@ _FAFNIR = re.compile(r"^([23][0-2]\d) ?(?:K|N?(?=PP))")
 _PREFIX = re.compile(r"^(?:HR|4T|ET|E2\.?|HC|W|SS?) ?(?=\d|N)")
 _SMALL_BORES_MM = {"00": 10, "01": 12, "02": 15, "03": 17}
 # Seals and a spindle's precision change the limits most, so they are read even within an unknown suffix.
-_WEIGHTY_CODE = re.compile(r"(?=2(?:RS|HRS|Z)|DDU|LL[UBH]|(?<!TV)P[24](?!\d))|(?<![2Z])(?=ZZ)")
+_WEIGHTY_CODE = re.compile(r"(?=2(?:R[SZUD]|[BH]RS|N[SK]|Z)|DDU|LL[UBH]|(?<!TV)P[24](?!\d))|(?<![2Z])(?=ZZ)")
 
 
 class Suffixes(NamedTuple):
