@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -224,6 +224,17 @@ class Bearing:
     @property
     def mean_diameter_mm(self) -> float | None:
         return (self.bore_mm + self.outside_mm) / 2 if self.bore_mm and self.outside_mm else None
+
+    def orders_with(self, element_count: int) -> DefectOrders | None:
+        """Returns the orders for another number of balls or rollers, or None if a race's order is unknown.
+
+        The races' orders add up to that number, and the others do not depend on it.
+        """
+        bpfo, bpfi = self.orders.bpfo, self.orders.bpfi
+        if not (bpfo and bpfi):
+            return None
+        count = bpfo + bpfi
+        return replace(self.orders, bpfo=bpfo * element_count / count, bpfi=bpfi * element_count / count)
 
     def speed_limit_at(self, nominal_rpm: float | None) -> Limit | None:
         """A machine that is built to run near a cautious estimate or beyond is held to the highest speed."""

@@ -51,11 +51,12 @@ def figures(bearing: Bearing, duty: Duty) -> dict[str, Figure]:
 
 def _orders(bearing: Bearing) -> dict[str, Figure]:
     """Where the number of elements is in doubt, a race's source gives the range that follows from it."""
-    orders, found = bearing.orders, {}
-    for name, order in asdict(orders).items():
+    ends = [asdict(each) for count in bearing.element_count or () if (each := bearing.orders_with(count))]
+    found = {}
+    for name, order in asdict(bearing.orders).items():
         source = bearing.orders_source
-        if bearing.element_count and name in {"bpfo", "bpfi"} and orders.bpfo and orders.bpfi:
-            low, high = (order * count / (orders.bpfo + orders.bpfi) for count in bearing.element_count)
+        if ends and name in {"bpfo", "bpfi"}:
+            low, high = (each[name] for each in ends)
             source += f"; plausible range {low:.2f} to {high:.2f}, for {bearing.count_in_doubt}"
         found[f"{name}_order"] = _figure(order, source, decimals=4)
     return found

@@ -13,6 +13,7 @@ from typing import Annotated
 import typer
 
 from monitor.model.alerts import AlertChange
+from monitor.model.errors import InputError, as_sentence, quote
 
 PlantPath = Annotated[Path, typer.Option("--config", "-c", metavar="PLANT", help="The plant file.")]
 DEFAULT_PLANT = Path("plant.yaml")
@@ -21,6 +22,14 @@ DEFAULT_PLANT = Path("plant.yaml")
 def headline(change: AlertChange) -> str:
     finding = f" ({change.finding})" if change.finding else ""
     return f"{change.severity} {change.rule}{finding} {change.change}"
+
+
+def checked_option(option: str, text: str, check: Callable[[str], str]) -> str:
+    """Applies a setting's check to an option, and names the option if it fails."""
+    try:
+        return check(text)
+    except ValueError as error:
+        raise InputError(f"{option}: {quote(text)} {as_sentence(str(error))}") from None
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 import yaml
 
-from monitor.cli.common import DEFAULT_PLANT, PlantPath, aligned
-from monitor.model.errors import InputError, as_sentence, quote
+from monitor.cli.common import DEFAULT_PLANT, PlantPath, aligned, checked_option
+from monitor.model.errors import InputError
 from monitor.tables import DateOrder, DecimalMark
 
 if TYPE_CHECKING:
@@ -70,10 +70,7 @@ def _open_export(assets: Path, sheet: str | None, encoding: str | None) -> "Tabl
     from monitor.tables.table import is_workbook
     from monitor.tables.textfiles import TextFile, checked_encoding
 
-    try:
-        encoding = encoding and checked_encoding(encoding)
-    except ValueError as error:
-        raise InputError(f"--encoding: {quote(encoding)} {as_sentence(str(error))}") from None
+    encoding = encoding and checked_option("--encoding", encoding, checked_encoding)
     way_out = ", or name its code page, as in --encoding cp1250"
     source = assets if is_workbook(assets) else TextFile(assets, encoding, way_out=way_out)
     if tables := open_tables(source, header_score, [sheet] if sheet else ()):

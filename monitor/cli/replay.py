@@ -1,6 +1,6 @@
 import json
 import sys
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from contextlib import ExitStack
 from datetime import tzinfo
 from pathlib import Path
@@ -9,10 +9,10 @@ from zoneinfo import ZoneInfo
 
 import typer
 
-from monitor.cli.common import DEFAULT_PLANT, PlantPath, headline, progress_bar
+from monitor.cli.common import DEFAULT_PLANT, PlantPath, checked_option, headline, progress_bar
 from monitor.config import load_plant
 from monitor.config.source_settings import checked_zone
-from monitor.model.errors import BackfillError, InputError, as_sentence, did_you_mean, quote
+from monitor.model.errors import BackfillError, InputError, did_you_mean, quote
 from monitor.model.problems import BUG, Problems
 from monitor.model.times import format_time
 from monitor.tables import DateOrder, DecimalMark
@@ -62,7 +62,7 @@ def replay(
         problems=problems,
         tell=_tell,
         default_unit=_unit(unit, unit_ids, config) if unit else units[0].id if len(units) == 1 else None,
-        encoding=encoding and _checked("--encoding", encoding, checked_encoding),
+        encoding=encoding and checked_option("--encoding", encoding, checked_encoding),
         date_order=date_order,
         decimal_mark=decimal,
         columns=[parse_column_option(each, unit_ids) for each in column or ()],
@@ -135,11 +135,4 @@ def _unit(text: str, unit_ids: Collection[str], config: Path) -> str:
 
 
 def _zone(name: str) -> tzinfo:
-    return fixed_zone(name) or ZoneInfo(_checked("--timezone", name, checked_zone))
-
-
-def _checked(option: str, text: str, check: Callable[[str], str]) -> str:
-    try:
-        return check(text)
-    except ValueError as error:
-        raise InputError(f"{option}: {quote(text)} {as_sentence(str(error))}") from None
+    return fixed_zone(name) or ZoneInfo(checked_option("--timezone", name, checked_zone))

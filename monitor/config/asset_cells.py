@@ -128,7 +128,6 @@ def attributes(titles: list[str], cells: list[str], positions: Iterable[int]) ->
         cell, title = cells[at], titles[at].strip()
         if cell.strip() and not isinstance(cell, cell_text.UncalculatedFormula):
             text = cell_text.as_name(cell)
-            text = text.removesuffix("T00:00:00") if isinstance(cell, cell_text.StoredTime) else text
             found[title] = f"{found[title]}; {text}" if title in found else text
     return found
 

@@ -76,8 +76,9 @@ def propose(table: Table) -> Proposal:
         keys[machine] = "machine"
     if len(id_from) == 1 and not any(re.search("[/+#]", cell) for cell in id_from[0].cells):
         keys[id_from.pop()] = "id"
+    finder = AssetColumns({})
     for column in columns:
-        own_key = AssetColumns({}).key_of(column.title)
+        own_key = finder.key_of(column.title)
         if column not in keys and own_key not in {"", "id", *keys.values()}:
             keys[column] = own_key
     keys = {each: keys[each] if each in keys and _suits(each, keys[each]) else ATTRIBUTE for each in columns}

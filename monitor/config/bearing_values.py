@@ -99,11 +99,8 @@ def _lubrication(base: Lubrication, values: BearingValues, source_of: SourceOf) 
 def _with_orders(bearing: Bearing, values: BearingValues, source_of: SourceOf) -> Bearing:
     """Orders come as a set: the site's beside an estimate for another ball count would not fit together."""
     given = DefectOrders(values.bpfo_order, values.bpfi_order, values.bsf_order, values.ftf_order)
-    bpfo, bpfi = bearing.orders.bpfo, bearing.orders.bpfi
-    if values.balls and not (values.ball_mm or values.pitch_mm or given.strikes_per_turn()) and bpfo and bpfi:
-        # The races' orders add up to the number of elements, and the others do not depend on it.
-        share = values.balls / (bpfo + bpfi)
-        orders = replace(bearing.orders, bpfo=bpfo * share, bpfi=bpfi * share)
+    says_more = values.ball_mm or values.pitch_mm or given.strikes_per_turn()
+    if values.balls and not says_more and (orders := bearing.orders_with(values.balls)):
         source = f"estimated for {values.balls} {bearing.ratings.element}s ({source_of('balls')})"
         return replace(
             bearing, orders=orders, orders_source=source, orders_estimated=True, element_count=None

@@ -43,7 +43,8 @@ class Actions:
             found = [each for each in found if each.area == area]
         if not (wanted := set(composed(words).casefold().split())):
             return [each.id for each in found]
-        return [each.id for each in found if _matches(each, wanted, compact(words))]
+        part_number = compact(words)
+        return [each.id for each in found if _matches(each, wanted, part_number)]
 
     async def in_turns(self, units: Sequence[str]) -> AsyncIterator[list[str]]:
         """Gives a few units at a time, so that a request never holds up a large plant's readings for long."""

@@ -26,7 +26,9 @@ _FAFNIR = re.compile(r"^([23][0-2]\d) ?(?:K|N?(?=PP))")
 _PREFIX = re.compile(r"^(?:HR|4T|ET|E2\.?|HC|W|SS?) ?(?=\d|N)")
 _SMALL_BORES_MM = {"00": 10, "01": 12, "02": 15, "03": 17}
 # Seals and a spindle's precision change the limits most, so they are read even within an unknown suffix.
-_WEIGHTY_CODE = re.compile(r"(?=2(?:R[SZUD]|[BH]RS|N[SK]|Z)|DDU|LL[UBH]|(?<!TV)P[24](?!\d))|(?<![2Z])(?=ZZ)")
+_SEAL_OR_PRECISION = re.compile(
+    r"(?=2(?:R[SZUD]|[BH]RS|N[SK]|Z)|DDU|LL[UBH]|(?<!TV)P[24](?!\d))|(?<![2Z])(?=ZZ)"
+)
 
 
 class Suffixes(NamedTuple):
@@ -59,11 +61,11 @@ def parse(text: str) -> IsoDesignation | None:
     elif match := _OTHER_HOUSING.match(text):
         text, housing = text[match.end() :], match[1]
     text = _FAFNIR.sub(r"6\1 ", _PREFIX.sub("", text))
-    readings = sorted(_readings(text), key=lambda each: each[0])
-    return readings[0][1]._replace(housing=housing, assumed_bearing=assumed) if readings else None
+    ranked = sorted(_candidates(text), key=lambda each: each[0])
+    return ranked[0][1]._replace(housing=housing, assumed_bearing=assumed) if ranked else None
 
 
-def _readings(text: str) -> Iterator[tuple[tuple[float, ...], IsoDesignation]]:
+def _candidates(text: str) -> Iterator[tuple[tuple[float, ...], IsoDesignation]]:
     """Yields each way to read the number, with a rank that is lowest for the likeliest."""
     number = text.replace(" ", "")
     for series in rules_data.table("iso-series/series.csv"):
@@ -100,7 +102,7 @@ def _suffixes(text: str, bearing_type: str) -> Suffixes:
     # A blank may stand within a code, as in 2 RS and H 317.
     text = re.sub(r"\b(2) (?=[A-Z])|\b(H[AES]?|AHX?) (?=\d)", r"\1\2", text)
     rows, unknown = [], []
-    for word in re.findall(r"[^ /.,;+()]+", _WEIGHTY_CODE.sub(" ", text)):
+    for word in re.findall(r"[^ /.,;+()]+", _SEAL_OR_PRECISION.sub(" ", text)):
         found, rest = _codes_of(word, bearing_type)
         rows += found
         unknown += [rest] if rest else []
