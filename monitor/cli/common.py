@@ -24,6 +24,10 @@ def headline(change: AlertChange) -> str:
     return f"{change.severity} {change.rule}{finding} {change.change}"
 
 
+def bearings(count: int) -> str:
+    return f"{count:,} bearing{'' if count == 1 else 's'}"
+
+
 def checked_option(option: str, text: str, check: Callable[[str], str]) -> str:
     """Applies a setting's check to an option, and names the option if it fails."""
     try:

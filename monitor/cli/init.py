@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 import yaml
 
-from monitor.cli.common import DEFAULT_PLANT, PlantPath, aligned, checked_option
+from monitor.cli.common import DEFAULT_PLANT, PlantPath, aligned, bearings, checked_option
 from monitor.model.errors import InputError
 from monitor.tables import DateOrder, DecimalMark
 
@@ -60,7 +60,7 @@ def init(
         count = len(load_plant(path).settings.units)
     except InputError as error:
         raise InputError(f"Wrote {path}, but this must be settled before it can run:\n{error}") from None
-    typer.echo(f"Wrote {path} for {count:,} bearings. If a column is taken wrongly, correct it there.")
+    typer.echo(f"Wrote {path} for {bearings(count)}. If a column is taken wrongly, correct it there.")
     typer.echo(f"Next: {check}")
 
 

@@ -1,7 +1,7 @@
 """Works out which column of an asset list holds which setting of a unit."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cache
 from typing import Literal, NamedTuple
 
@@ -197,19 +197,23 @@ class AssetColumns:
         plain_keys = [key for key in unit_fields() if "." not in key]
         return Headings(plain_keys, _ALIASES | _LOOSE_ALIASES).resembled(title)
 
+    def likely_keys(self, title: str, found: Collection[str]) -> tuple[list[str], bool]:
+        """Returns the keys that a title may mean, other than those found, and whether it misspells one."""
+        # "Installed by" is a letter or two from `installed`, and never means it.
+        if column_name(title).endswith("_by"):
+            return [], False
+        misspelt = [key for key in self._headings.misspelt(title)[:1] if key not in {*found, *LENIENT_KEYS}]
+        if not misspelt and re.match(r"alerts[._]", title.strip().lower()):
+            misspelt = nearest(title, unit_fields())
+        keys = [key for key in dict.fromkeys((*misspelt, *self._resembled(title))) if key not in found]
+        return keys, bool(misspelt)
+
     def _report_misspellings(self, table: Table, columns: Mapping[str, Column], taken: set[int]) -> None:
         """Refuses a title that all but spells a key, and warns of one that only resembles a key."""
         for position, title in enumerate(table.titles):
-            # "Installed by" is a letter or two from `installed`, and never means it.
-            is_a_person = column_name(title).endswith("_by")
-            if position in taken or not title.strip() or self._stated_for(title) or is_a_person:
+            if position in taken or not title.strip() or self._stated_for(title):
                 continue
-            misspelt = [
-                key for key in self._headings.misspelt(title)[:1] if key not in {*columns, *LENIENT_KEYS}
-            ]
-            if not misspelt and re.match(r"alerts[._]", title.strip().lower()):
-                misspelt = nearest(title, unit_fields())
-            meant = [key for key in dict.fromkeys((*misspelt, *self._resembled(title))) if key not in columns]
+            meant, misspelt = self.likely_keys(title, columns)
             if not meant:
                 continue
             text = (

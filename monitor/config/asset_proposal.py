@@ -82,7 +82,7 @@ def propose(table: Table) -> Proposal:
         if column not in keys and own_key not in {"", "id", *keys.values()}:
             keys[column] = own_key
     keys = {each: keys[each] if each in keys and _suits(each, keys[each]) else ATTRIBUTE for each in columns}
-    return Proposal(keys, id_from, list(_warnings(keys)))
+    return Proposal(keys, id_from, list(_warnings(keys, finder)))
 
 
 def _columns(table: Table) -> list[ExportColumn]:
@@ -197,12 +197,19 @@ def _is_valid(key: str, cell: str) -> bool:
     return True
 
 
-def _warnings(keys: dict[ExportColumn, str]) -> Iterator[str]:
-    for column, key in keys.items():
-        if key == ATTRIBUTE and _decoded_share(column) > 0.5:
+def _warnings(keys: dict[ExportColumn, str], finder: AssetColumns) -> Iterator[str]:
+    """Points out the attributes that may be more than that, as the plant file will not question them."""
+    for column in (each for each, key in keys.items() if key == ATTRIBUTE):
+        meant, _ = finder.likely_keys(column.title, {"id", *keys.values()})
+        if _decoded_share(column) > 0.5:
             yield (
                 f"{quote(column.title)} seems to hold part numbers too, and is not watched. "
                 "If these are further bearings, give each a row of its own."
+            )
+        elif meant:
+            yield (
+                f"{quote(column.title)} is only shown, and sets nothing. If it holds "
+                f"{' or '.join(meant[:2])}, write that in the plant file in place of {ATTRIBUTE}."
             )
 
 

@@ -106,6 +106,13 @@ def test_a_second_column_of_part_numbers_is_pointed_out():
     assert "'NDE' seems to hold part numbers too" in init("Tag,DE,NDE\nM1,6309,6209\n").out
 
 
+@pytest.mark.parametrize("title", ["temprature_max_c", "Temperature maximum"])
+def test_a_column_that_looks_like_a_limit_does_not_become_an_attribute_in_silence(title):
+    out = init(f"Tag,Part,{title},Cost centre\nA,6205,80,4711\n").out
+    assert out.count("sets nothing") == 1
+    assert f"'{title}' is only shown, and sets nothing. If it holds temperature_max_c" in out
+
+
 def test_an_undecodable_number_does_not_stop_it():
     assert (init("Tag,Part,Note\nA,6205,\nB,XQ-17,\nC,,x\nD,6206,\n").code, len(units())) == (0, 4)
 

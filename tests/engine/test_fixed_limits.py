@@ -50,6 +50,11 @@ def test_bearing_with_no_limit_in_its_catalogue_has_the_general_one(bearing):
     assert (alert.severity, alert.limit, "general" in alert.source) == ("critical", 100, True)
 
 
+def test_sealed_motor_bearing_is_critical_above_its_estimated_limit():
+    (alert,) = Fan1(de={"bearing": "6309-2Z"}).run(1, de={"temperature_c": 150}).call_outs()
+    assert (alert.severity, alert.limit) == ("critical", 110)
+
+
 def test_open_alert_shows_the_present_value_of_its_worst_probe():
     fan = Fan1().run(12, de={"temperature_c": ramp(105, 138, 6)})
     (view,) = fan.engine.open_alerts()

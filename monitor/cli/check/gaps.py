@@ -7,7 +7,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from monitor.cli.check.report import APPLICATION, BEARING, UnitReport, bearings
+from monitor.cli.check.report import APPLICATION, BEARING, UnitReport
+from monitor.cli.common import bearings
 from monitor.config import Plant
 from monitor.config.asset_columns import unit_fields
 from monitor.config.bearings import UNKNOWN
@@ -94,8 +95,8 @@ def _paragraph(texts: dict[str, str], fix: str) -> list[str]:
     units, text = list(texts), next(iter(texts.values()))
     more = f" and {len(units) - _MOST_NAMED:,} more" if len(units) > _MOST_NAMED else ""
     names = f"{bearings(len(units))} ({', '.join(units[:_MOST_NAMED])}{more})" if units[1:] else units[0]
-    such_as = ", such as the first" if len(set(texts.values())) > 1 else ""
-    paragraph = f"- {names}{such_as}: {text} {fix}"
+    whose = f". For {units[0]}" if len(set(texts.values())) > 1 else ""
+    paragraph = f"- {names}{whose}: {text} {fix}"
     return textwrap.wrap(
         paragraph, _WIDTH, subsequent_indent="  ", break_on_hyphens=False, break_long_words=False
     )

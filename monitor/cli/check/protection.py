@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 
 from monitor.catalog import GENERAL_MAX_C
 from monitor.catalog.bearing import Bearing
-from monitor.cli.check.report import UnitReport, bearings
-from monitor.cli.common import aligned
+from monitor.cli.check.report import UnitReport
+from monitor.cli.common import aligned, bearings
 from monitor.engine.unit_config import UnitConfig
 
 

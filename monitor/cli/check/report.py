@@ -28,10 +28,6 @@ def unit_report(engine: Engine, unit: str) -> UnitReport:
     return UnitReport(config, lines + [(APPLICATION, Coverage("warning", fault)) for fault in faults])
 
 
-def bearings(count: int) -> str:
-    return f"{count:,} bearing{'' if count == 1 else 's'}"
-
-
 def _caveats(config: UnitConfig) -> Iterator[Coverage]:
     bearing, vibration = config.bearing, config.alerts.high_vibration
     for key, text in bearing.assumptions.items():
