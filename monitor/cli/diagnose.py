@@ -35,7 +35,9 @@ def diagnose(
     ] = None,
     manifest: Annotated[
         Path | None,
-        typer.Option(metavar="CSV", help="A list with the columns file, rpm and the four orders."),
+        typer.Option(
+            metavar="CSV", help="A list with the columns file and rpm, and the four orders if known."
+        ),
     ] = None,
     plot: Annotated[
         Path | None,
@@ -54,7 +56,7 @@ def diagnose(
         DecimalMark | None, typer.Option(help="The decimal mark, if a CSV leaves it open.")
     ] = None,
 ) -> None:
-    """Name the damaged part of a bearing from recorded vibration."""
+    """Find bearing damage in recorded vibration, and name the part if the bearing is known."""
     for option, value in {"rpm": rpm, "sample-rate": sample_rate, "scale": scale, "range-g": range_g}.items():
         if value is not None and not 0 < value < math.inf:
             raise InputError(f"--{option}: {value:g} is not a number above 0. Correct it.")
@@ -71,10 +73,6 @@ def diagnose(
         if manifest
         else [ManifestEntry(name, Path(name)) for name in files or []]
     )
-    if known_orders is None and (lacking := next((each for each in entries if each.orders is None), None)):
-        raise InputError(
-            f"{lacking.name}: has no defect orders. Give --bearing PART or --orders BPFO,BPFI,BSF,FTF."
-        )
     hints, unread = Hints(sample_rate, channel, scale, range_g, decimal), 0
     for number, entry in enumerate(_with_progress(entries), 1):
         filled = replace(entry, speed_rpm=entry.speed_rpm or rpm, orders=entry.orders or known_orders)
@@ -103,10 +101,9 @@ def _orders(text: str | None, part: str | None, maker: str) -> tuple[DefectOrder
 
     bearing = look_up(part, maker)
     if not bearing.orders.strikes_per_turn():
-        raise InputError(
-            f"--bearing: no defect orders are known for {quote(part)}. Give the maker's with --orders."
-        )
-    if bearing.element_count:
+        words = "has no known defect orders, so damage is found but no part named. Give them with --orders."
+        typer.echo(f"{bearing.designation} {words}", err=True)
+    elif bearing.element_count:
         words = (
             f"has {bearing.count_in_doubt}, and each number is tried. Give the maker's orders with --orders."
         )

@@ -1,8 +1,16 @@
 """Describes what one waveform shows. The engine imports this, so it must not import scipy."""
 
+import math
+
 from msgspec import Struct
 
-PARTS = ("outer_race", "inner_race", "ball", "cage")
+PLACES = {
+    "outer_race": "the outer race",
+    "inner_race": "the inner race",
+    "ball": "a ball",
+    "cage": "the cage",
+}
+PARTS = tuple(PLACES)
 # These are the other sounds of NTN's table 14.8, each with whether one record is enough to name its cause. A
 # steady gear or inverter can sound like the last two, so they also need a rise over the unit's own level or
 # temperature.
@@ -31,7 +39,7 @@ class Evidence(Struct, frozen=True):
     band_hz: tuple[float, float]
     """The impacts ring most clearly in this band of the spectrum."""
     lines_hz: list[float]
-    """These harmonics of the defect's rate stand clear of the noise in that band's envelope."""
+    """These harmonics of the impacts' rate stand clear of the noise in that band's envelope. Bursts have none."""
     sidebands_hz: list[float]
     """They lie one shaft rate from a harmonic for an inner race, and one cage rate for a ball."""
     words: str
@@ -49,19 +57,30 @@ class EnvelopeSpectrum(Struct, frozen=True):
     """Gives each part's defect rate by theory, at the refined speed."""
 
 
+class LineFamily(Struct, frozen=True, array_like=True, gc=False):
+    """Describes the lines of one rate of impacts, for comparing them from one waveform to the next."""
+
+    order: float
+    """There are this many impacts in a turn. It is 0 for bursts, which keep no rhythm."""
+    impact_share: float
+    part: str = ""
+    """Names the part whose rate it is, if that is one part's alone."""
+
+
 class Diagnosis(Struct, frozen=True):
-    """Says which part of a bearing one waveform shows to be damaged, and what else can be heard in it."""
+    """Says whether one waveform shows damage, on which part, and what else can be heard in it."""
 
     finding: str
-    """It is one of `PARTS`, "unspecified" where two fit about equally, or "none"."""
+    """It is one of `PARTS`, "unspecified" for damage on no certain part, or "none"."""
     line_hz: float = 0.0
-    """This is the measured rate of the impacts, or 0 with "none"."""
+    """This is the measured rate of the impacts. It is 0 with "none", and for impacts that keep no rhythm."""
     impact_share: float = 0.0
     """The impacts carry about this share of their band's energy. It is 0 with "none"."""
     confidence: float = 0.0
     """This is a score, not a probability. It is 0.5 at the threshold of a finding, and nears 1 far beyond it.
 
-    With "none" it is 1 where nothing came near the threshold, and 0 where no search was made.
+    With "none" it is 1 where nothing came near the threshold, at most 0.5 where a race could not be
+    searched, and 0 where no search was made.
     """
     evidence: Evidence | None = None
     """Every finding but "none" has evidence."""
@@ -73,11 +92,29 @@ class Diagnosis(Struct, frozen=True):
     signs: dict[str, Sign] = {}
     """Holds the other sounds that the record shows, by the keys of `RECORD_SUFFICES`."""
     searched: bool = True
-    """It is False if no defect was looked for, and "none" then does not clear the bearing.
+    """It is False if the sample rate is too low to look for anything, and "none" then clears nothing."""
+    not_searched: dict[str, str] = {}
+    """Says for each part whose damage this record could not show why that is."""
+    faint: bool = False
+    """The finding rests on lines so faint that some sound bearings have them too."""
+    element_count: int | None = None
+    """The named race's lines fit this number of balls or rollers, where that was in doubt."""
+    families: list[LineFamily] = []
+    """The finding's family comes first. The others may be far too faint for one record to prove them."""
+    level_g: float = 0.0
+    """The impacts' shares are taken of this RMS. It is too low in a clipped record, and 0 in one of unknown scale."""
+    shaft_share: float = 0.0
+    """The 1x and 2x lines carry this share of the acceleration's power."""
 
-    Either the bearing has no defect orders, or the sample rate is too low. In the second case the reading is
-    `invalid`, and no other sounds were looked for either.
-    """
+    def size_g(self, impact_share: float) -> float:
+        """Estimates the RMS of the impacts alone."""
+        return math.sqrt(impact_share) * self.level_g
+
+    def not_searched_words(self) -> list[str]:
+        return [
+            f"Damage on {PLACES[part]} could not be searched for: {why}."
+            for part, why in self.not_searched.items()
+        ]
 
 
 class LatestDiagnosis(Struct):

@@ -1,4 +1,4 @@
-"""Every quantity that a sensor can send, each defined once.
+"""Every quantity that a sensor can send or a waveform gives, each defined once.
 
 Payloads, logger files, unit conversion, the sensor checks, the learned baselines and the page all read
 this table, so a new quantity is one new entry.
@@ -154,6 +154,7 @@ _TABLE = (
         sensor_kind="vibration",
         learning=Learning("abnormal_noise", "a high-frequency level of {} g RMS", measures_energy=True),
     ),
+    Quantity("defect_rms_g", "Defect lines", uom.ACCELERATION, 0, 3000),
     Quantity(
         "kurtosis",
         "Kurtosis",

@@ -1,13 +1,15 @@
 """Turns a waveform into a reading, and says what kept it from being judged.
 
-1. `signal_quality` refuses a record that is flat or clipped, and `levels` measures the others.
+1. `signal_quality` refuses a flat record and flags a clipped one, and `levels` measures the others.
 2. `record` prepares the envelope spectra of a record that is long enough and sampled fast enough.
-3. `defects` searches them for a damaged race, ball or cage.
-4. If it finds none, `noise_patterns` looks for the sounds of other faults, such as looseness.
+3. `observation` gathers the lines and impacts in them that no other part of the machine explains.
+4. `defects` decides whether these are damage and on which part, and `diagnosis` puts that into words.
+5. Where there is no damage, `noise_patterns` looks for the sounds of other faults, such as looseness.
+
+Whether damage is new or growing takes the unit's history, and is judged by the engine.
 
 The method is envelope analysis (Randall and Antoni, "Rolling element bearing diagnostics: a tutorial",
-Mechanical Systems and Signal Processing 25, 2011). Thresholds that name no source are our own, and were set
-by hand. Those marked as fitted were chosen with the recordings of docs/vibration.md in view.
+Mechanical Systems and Signal Processing 25, 2011). Thresholds that name no source are our own.
 """
 
 import numpy as np
@@ -15,18 +17,16 @@ from msgspec.structs import replace
 
 from monitor.model.errors import PayloadError
 from monitor.model.findings import Diagnosis
+from monitor.model.quantities import ACCELERATION
 from monitor.model.readings import STANDSTILL_BELOW_RPM, Reading, Waveform
 from monitor.physics.frequencies import DefectOrders
 from monitor.vibration import levels, signal_quality
-from monitor.vibration.defects import defect_orders, find_defect
-from monitor.vibration.element_count import find_defect_by_any_count
-from monitor.vibration.noise_patterns import find_noise_patterns
-from monitor.vibration.record import PreparedRecord, prepare
+from monitor.vibration.diagnosis import diagnose
+from monitor.vibration.envelope import USUAL_ORDER
+from monitor.vibration.observation import top_order
+from monitor.vibration.parts import Geometry, defect_orders
+from monitor.vibration.record import prepare
 from monitor.vibration.speed import SPEED_ERROR
-
-# The envelopes reach at least as far as for a common ball bearing, which the other sounds need too.
-_LEAST_FASTEST_ORDER = 4.5
-_NO_SEARCH = Diagnosis("none", searched=False)
 
 # This saves 10 to 20 % of the analysis time under glibc, whose malloc would otherwise return the working
 # arrays to the system after each record and take hundreds of page faults to get them back. Once it has freed
@@ -54,49 +54,48 @@ def analyse(
     reading.historical = waveform.historical
     if waveform.speed_rpm is not None:
         reading.values["speed_rpm"] = waveform.speed_rpm
+    clipping = None
     if fault := signal_quality.sensor_fault(waveform):
         finding, words = fault
         reading.faults, reading.invalid = {finding: words}, True
-        return reading, PayloadError(f"waveform_{finding}", words)
+        clipping = PayloadError(f"waveform_{finding}", words)
+        # The rhythm of impacts survives clipping, and it is often damage that drives a sensor there.
+        if finding != "clipped":
+            return reading, clipping
 
     samples, rate_hz = waveform.samples, waveform.sample_rate_hz
     acceleration = levels.acceleration_powers(samples, rate_hz)
     velocity = levels.velocity_powers(acceleration, len(samples) / rate_hz, speed_rpm)
-    if waveform.in_g:
-        reading.values |= levels.acceleration_levels(samples)
-        if velocity is not None:
-            reading.values["velocity_rms_mm_s"] = levels.rms(velocity)
-        if (high_g := levels.high_frequency_rms_g(acceleration, rate_hz)) is not None:
-            reading.values["high_frequency_rms_g"] = high_g
-
+    measured = levels.all_levels(samples, rate_hz, acceleration, velocity) if waveform.in_g else {}
+    if not clipping:
+        reading.values |= measured
     if speed_rpm is None:
-        problem = PayloadError("waveform_without_speed", "send speed_rpm, or set the unit's rpm")
-        return reading, problem if defect_orders(orders) else None
+        return reading, clipping or PayloadError(
+            "waveform_without_speed", "send speed_rpm, or set the unit's rpm"
+        )
     if speed_rpm < STANDSTILL_BELOW_RPM:
-        return reading, None
+        return reading, clipping
     if short := signal_quality.too_short(waveform, speed_rpm):
         reading.invalid = True
-        return reading, short
+        return reading, clipping or short
 
-    fastest_order = max([_LEAST_FASTEST_ORDER, *defect_orders(orders).values()])
-    if slow := signal_quality.rate_too_low(waveform, speed_rpm, fastest_order):
-        reading.invalid, diagnosis = True, replace(_NO_SEARCH, speed_rpm=speed_rpm)
+    if slow := signal_quality.rate_too_low(
+        waveform, speed_rpm, max([USUAL_ORDER, *defect_orders(orders).values()])
+    ):
+        reading.invalid, diagnosis = True, Diagnosis("none", speed_rpm=speed_rpm, searched=False)
     else:
-        record = prepare(samples, rate_hz, speed_rpm, fastest_order)
-        diagnosis = _diagnose(record, orders, orders_estimated, element_count)
-    line = "" if velocity is None else levels.dominant_line(velocity, diagnosis.speed_rpm / 60, SPEED_ERROR)
-    reading.diagnosis = replace(diagnosis, dominant_line=line)
-    return reading, slow
-
-
-def _diagnose(
-    record: PreparedRecord, orders: DefectOrders, estimated: bool, element_count: tuple[int, int] | None
-) -> Diagnosis:
-    diagnosis = _NO_SEARCH
-    if element_count:
-        diagnosis = find_defect_by_any_count(record, orders, element_count)
-    elif defect_orders(orders):
-        diagnosis = find_defect(record, orders, orders_estimated=estimated)
-    # A defect's impacts swell with each turn and ring the housing, and so would pass for the other sounds.
-    signs = find_noise_patterns(record) if diagnosis.finding == "none" else {}
-    return replace(diagnosis, speed_rpm=round(60 * record.shaft.rate_hz, 2), signs=signs)
+        geometry = Geometry(orders, orders_estimated, element_count)
+        record = prepare(samples, rate_hz, speed_rpm, top_order(geometry))
+        diagnosis = diagnose(record, geometry, is_clipped=bool(clipping))
+    shaft_hz = diagnosis.speed_rpm / 60
+    reading.diagnosis = diagnosis = replace(
+        diagnosis,
+        dominant_line="" if velocity is None else levels.dominant_line(velocity, shaft_hz, SPEED_ERROR),
+        level_g=measured.get("high_frequency_rms_g") or measured.get(ACCELERATION, 0.0),
+        shaft_share=levels.shaft_share(acceleration, shaft_hz, SPEED_ERROR),
+    )
+    if measured and not reading.invalid:
+        reading.values["defect_rms_g"] = diagnosis.size_g(
+            diagnosis.families[0].impact_share if diagnosis.families else 0
+        )
+    return reading, clipping or slow

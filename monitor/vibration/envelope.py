@@ -27,7 +27,9 @@ ComplexSpectrum = NDArray[np.complex64]
 # A defect is sought by this many of its harmonics.
 HARMONICS = 4
 # In a narrower band, a few steady tones modulate the envelope as deeply as impacts do. This is fitted.
-_NARROWEST_BAND_DEFECT_RATES = 6
+NARROWEST_BAND_DEFECT_RATES = 6
+# Bands are made no narrower than a defect of this order needs, which is a common ball bearing's.
+USUAL_ORDER = 4.5
 # The range is taken whole, then in halves, and so on. Down to quarters, the bands count as wide.
 _BAND_COUNTS = (1, 2, 4, 8, 16)
 _MOST_WIDE_BANDS = 4
@@ -38,7 +40,13 @@ _TONE_CAP = 3.0
 # because each spans less than half of them.
 _SERIES_HARMONICS = 11
 _SAMPLES_PER_CYCLE = 3
-_STRAY_IMPACTS = 4
+# The envelopes fade out up to this multiple of their top frequency. A sheer cut would ring around each impact.
+_ROLL_OFF = 1.3
+# The logarithm sets in at this multiple of the usual level, which Gaussian noise passes in one sample of 1,000.
+_KNEE = 10
+_MEDIAN_STRIDE = 5
+# An impact stands 15 dB above the usual level, which Gaussian noise does once in a thousand million samples.
+IMPACT_POWER_RATIO = 30.0
 # Whitening would raise the quantisation error of a clean tone into a pattern, so noise (dither) is added to
 # cover it. Its span is a share of the record's RMS, which puts it 70 dB down, or some converter counts.
 _DITHER_SHARE = 1e-3
@@ -70,41 +78,57 @@ def spectrum_of(samples: Samples) -> ComplexSpectrum:
     return np.asarray(spectrum + dither * _dither_spectrum(len(samples)), dtype=np.complex64)
 
 
-def envelopes_of(spectrum: ComplexSpectrum, duration_s: float, fastest_defect_hz: float) -> Envelopes:
+def envelopes_of(spectrum: ComplexSpectrum, duration_s: float, shaft_hz: float, top_hz: float) -> Envelopes:
     """Demodulates bands of many widths, since nobody knows in advance which resonance the impacts ring.
 
     Wide bands are whitened in two ways. Flattening keeps impacts that are strictly periodic. Cepstrum
     pre-whitening, which keeps only the phase, loses those, but frees irregular ones from every steady tone.
     """
-    defect_bins = math.ceil(fastest_defect_hz * duration_s)
-    top_bins = min(math.ceil(1.1 * HARMONICS * defect_bins), len(spectrum))
+    top_bins = min(math.ceil(top_hz * duration_s), len(spectrum))
+    narrowest_bins = NARROWEST_BAND_DEFECT_RATES * USUAL_ORDER * shaft_hz * duration_s
     size = fft.next_fast_len(_SAMPLES_PER_CYCLE * top_bins, real=True)
-    flat = _flattened(spectrum, defect_bins)
+    kept_bins = min(math.ceil(_ROLL_OFF * top_bins), len(spectrum))
+    flat = _flattened(spectrum, math.ceil(top_hz * duration_s / HARMONICS))
     phase_only = np.asarray(flat / np.maximum(np.abs(flat), 0.01), dtype=np.complex64)
     coefficients, bands_hz = [], []
     for band_count in _BAND_COUNTS:
         width = len(flat) // band_count
-        if band_count > 2 and width < _NARROWEST_BAND_DEFECT_RATES * defect_bins:
+        if band_count > 2 and width < narrowest_bins:
             break
         # Wide bands overlap, so that no resonance is always cut in two. The many narrow ones cost too much.
         is_wide = band_count <= _MOST_WIDE_BANDS
         views = [(flat, width // 2), (phase_only, width)] if is_wide else [(flat, width)]
         bands = [(view, low) for view, hop in views for low in range(0, len(flat) - width + 1, hop)]
-        coefficients.append(_envelope_spectrum([view[low : low + width] for view, low in bands], top_bins))
+        coefficients.append(_envelope_spectrum([view[low : low + width] for view, low in bands], kept_bins))
         bands_hz += [(low / duration_s, (low + width) / duration_s) for _, low in bands]
-    spectra = np.concatenate([*coefficients, spectrum[None, :top_bins]])
+    spectra = np.concatenate([*coefficients, spectrum[None, :kept_bins]])
+    spectra[:, top_bins:] *= np.hanning(2 * (kept_bins - top_bins) + 1)[kept_bins - top_bins + 1 :]
     spectra[:-1] *= size / (spectra[:-1, :1].real + 1e-20)
     rows, baseband = np.split(fft.irfft(padded(spectra, size // 2 + 1), size)[: len(spectra)], [-1])
     return Envelopes(rows, bands_hz, baseband, top_bins / duration_s)
 
 
-def without_spikes(rows: Rows, turns: float) -> Rows:
-    """Limits the few highest peaks, so that stray impacts neither hide a periodic pattern nor make one."""
-    blocks = max(1, int(turns))
-    peaks = rows[:, : rows.shape[1] // blocks * blocks].reshape(len(rows), blocks, -1).max(axis=2)
-    cut: Rows = np.minimum(rows, 2 * np.sort(peaks)[:, [-min(blocks, _STRAY_IMPACTS + 1)]])
-    cut /= np.maximum(cut.mean(axis=1, keepdims=True), 0.01)
-    return cut
+def usual_levels(rows: Rows) -> Rows:
+    """Returns a column with each envelope's median, for which every few samples are enough."""
+    thinned = np.sort(rows[:, ::_MEDIAN_STRIDE])
+    return np.maximum(thinned[:, [thinned.shape[1] // 2]], np.float32(1e-3))
+
+
+def peak_shares(rows: Rows) -> Rows:
+    """Returns the share of each band's energy that lies in its impacts."""
+    return np.asarray(np.minimum(1, (rows * (rows > IMPACT_POWER_RATIO * usual_levels(rows))).mean(axis=1)))
+
+
+def compressed(rows: Rows) -> Rows:
+    """Takes the logarithm of the high peaks, so that a few large impacts neither hide a pattern nor make one.
+
+    The logarithm of the envelope is known to resist impulsive noise (Borghesani and Shahriar). Here it sets in
+    only well above the usual level, and so leaves the depth of a faint modulation as it is.
+    """
+    knee = _KNEE * usual_levels(rows)
+    logs: Rows = rows.clip(0, knee) + knee * np.log(np.maximum(rows / knee, 1))
+    logs /= np.maximum(logs.mean(axis=1, keepdims=True), 1e-6)
+    return logs
 
 
 def _tapered_spectrum(samples: Rows) -> ComplexSpectrum:

@@ -86,10 +86,31 @@ def high_frequency_rms_g(acceleration: PowerSpectrum, sample_rate_hz: float) -> 
 def dominant_line(velocity: PowerSpectrum, shaft_hz: float, width: float) -> str:
     """Returns "1x" or "2x" if over half of the velocity's power is within the share `width` of it."""
     for order in (1, 2):
-        line = velocity.between(order * shaft_hz * (1 - width), order * shaft_hz * (1 + width))
-        if 2 * line > velocity.mean_square.sum():
+        if 2 * _line(velocity, order * shaft_hz, width) > velocity.mean_square.sum():
             return f"{order}x"
     return ""
+
+
+def shaft_share(acceleration: PowerSpectrum, shaft_hz: float, width: float) -> float:
+    """Returns the share of the power that is within the share `width` of 1x and 2x."""
+    lines = sum(_line(acceleration, order * shaft_hz, width) for order in (1, 2))
+    return lines / max(float(acceleration.mean_square.sum()), 1e-300)
+
+
+def _line(powers: PowerSpectrum, line_hz: float, width: float) -> float:
+    return powers.between(line_hz * (1 - width), line_hz * (1 + width))
+
+
+def all_levels(
+    samples_g: Samples, sample_rate_hz: float, acceleration: PowerSpectrum, velocity: PowerSpectrum | None
+) -> dict[str, float]:
+    """Returns the levels that the record can give, by the names of their quantities."""
+    values = acceleration_levels(samples_g)
+    if velocity is not None:
+        values["velocity_rms_mm_s"] = rms(velocity)
+    if (high_g := high_frequency_rms_g(acceleration, sample_rate_hz)) is not None:
+        values["high_frequency_rms_g"] = high_g
+    return values
 
 
 def acceleration_levels(samples_g: Samples) -> dict[str, float]:

@@ -2,8 +2,8 @@
 
 The most impulsive band's envelope is cut into shaft turns, and the median over the turns shows what recurs at
 the same angle, as in synchronous averaging. One long burst in a turn is a ring that slips on its shaft. Short
-knocks are a skewed mounting if their force is even, and looseness if it is not. Clicks at random times are
-dirt. Lines at half orders of the spectrum are looseness too, and `tonal_noise` has the last two sounds.
+knocks are a skewed mounting if their force is even, and looseness if it is not. The single clicks that
+`impacts` finds are dirt. Lines at half orders of the spectrum are looseness too, and `tonal_noise` has the last two sounds.
 
 The table describes the sounds only in words. The detectors and their thresholds are our own, and have met
 these faults in simulated signals only.
@@ -15,8 +15,9 @@ import numpy as np
 from scipy import ndimage
 
 from monitor.model.findings import Sign
+from monitor.vibration.impacts import IrregularImpacts
 from monitor.vibration.record import PreparedRecord
-from monitor.vibration.spectra import Reals, interpolated, peaks_above, quantile
+from monitor.vibration.spectra import Reals, interpolated, quantile
 from monitor.vibration.speed import MAINS_HZ, near_multiple
 from monitor.vibration.tonal_noise import find_tonal_noise
 
@@ -34,34 +35,16 @@ _LEAST_HALF_ORDERS = 4
 _HALF_ORDER_SHARE = 0.1
 # Gaussian noise passes this in one bin of millions.
 _BEYOND_NOISE = 15.0
-# A click stands 17 dB above the usual level, while sound bearings tick more faintly and less often. The
-# height and number of the clicks are fitted.
-_CLICK_POWER_RATIO = 50.0
-_LEAST_CLICKS = 10
+# Sound bearings tick less often than this.
 _LEAST_CLICKS_PER_TURN = 0.3
-# The record is cut into this many spans, and three quarters of them must hold a click.
-_SPANS = 8
 
 
-def find_noise_patterns(record: PreparedRecord) -> dict[str, Sign]:
+def find_noise_patterns(record: PreparedRecord, impacts: IrregularImpacts | None) -> dict[str, Sign]:
     """Returns at most one sound, under its key in `RECORD_SUFFICES`."""
-    row = int(record.envelopes.var(axis=1).argmax())
-    if record.envelope_spectra.power[row].max() < _BEYOND_NOISE:
-        signs = _crackle(record, row)
-    elif _is_non_synchronous(record, row):
-        signs = {}
-    else:
-        signs = _synchronous_pattern(record, row) or _crackle(record, row)
+    signs = _synchronous_pattern(record, int(record.envelopes.var(axis=1).argmax())) or _crackle(
+        record, impacts
+    )
     return _half_orders(record) or signs or find_tonal_noise(record)
-
-
-def _is_non_synchronous(record: PreparedRecord, row: int) -> bool:
-    """Tells whether the impacts repeat out of step with the shaft, as a defect of unknown order does."""
-    spectra, shaft_hz = record.envelope_spectra, record.shaft.rate_hz
-    frequency_hz, amplitudes = spectra.frequencies_hz(), spectra.amplitudes(row)
-    lines = (spectra.power[row] > 2 * _BEYOND_NOISE) & (amplitudes > amplitudes.max() / 2)
-    synchronous = near_multiple(frequency_hz, (shaft_hz / 2,), spectra.bin_hz + 0.005 * frequency_hz)
-    return bool((lines & ~synchronous & (frequency_hz > shaft_hz)).any())
 
 
 def _synchronous_pattern(record: PreparedRecord, row: int) -> dict[str, Sign]:
@@ -109,23 +92,13 @@ def _envelope_by_turn(record: PreparedRecord, row: int) -> Reals:
     return interpolated(envelope, positions).reshape(-1, _STEPS_PER_TURN)
 
 
-def _crackle(record: PreparedRecord, row: int) -> dict[str, Sign]:
-    """Finds dirt, which makes many short clicks at random times throughout the record."""
-    envelope = record.envelopes[row]
-    threshold = _CLICK_POWER_RATIO * max(quantile(envelope, 0.5), 1e-3)
-    per_turn = len(envelope) / record.turns
-    peaks = peaks_above(envelope, threshold)
-    # A click rings on, so peaks in close succession are one.
-    clicks = peaks[np.diff(peaks, prepend=-per_turn) >= per_turn / 8]
-    strength = len(clicks) / max(_LEAST_CLICKS, _LEAST_CLICKS_PER_TURN * record.turns)
-    if strength < 1 or len(np.unique(clicks * _SPANS // len(envelope))) < 0.75 * _SPANS:
+def _crackle(record: PreparedRecord, impacts: IrregularImpacts | None) -> dict[str, Sign]:
+    """Finds dirt, which makes many single clicks at random times."""
+    if impacts is None or impacts.come_in_bursts:
         return {}
-    gaps = np.diff(clicks)
-    # The gaps between chance events vary about as much as they are long.
-    if gaps.std() < gaps.mean() / 2 or record.envelope_spectra.power[row].max() > 2 * _BEYOND_NOISE:
-        return {}
-    words = f"crackles irregularly, about {60 * len(clicks) / record.duration_s:,.0f} times a minute"
-    return {"dirt": Sign(strength, words)}
+    strength = impacts.per_minute / (60 * record.shaft.rate_hz) / _LEAST_CLICKS_PER_TURN
+    words = f"crackles irregularly, about {impacts.per_minute:,.0f} times a minute"
+    return {"dirt": Sign(strength, words)} if strength >= 1 else {}
 
 
 def _half_orders(record: PreparedRecord) -> dict[str, Sign]:

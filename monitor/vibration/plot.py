@@ -59,4 +59,9 @@ def _draw_envelope(axes: Axes, diagnosis: Diagnosis, spectrum: EnvelopeSpectrum)
         )
     axes.plot(frequency_hz, spectrum.amplitudes, color=_INK, linewidth=0.9)
     axes.set_ylim(0, 1.25 * max(*spectrum.amplitudes, 0.2))
-    axes.legend(loc="upper right", ncols=len(spectrum.defects_hz), framealpha=1)
+    if lines_hz_found := diagnosis.evidence and diagnosis.evidence.lines_hz:
+        shown_hz = [hz for hz in lines_hz_found if hz < frequency_hz[-1]]
+        heights = np.full(len(shown_hz), 1.05 * max(spectrum.amplitudes))
+        axes.plot(shown_hz, heights, "v", color=_INK, label=f"Found, {diagnosis.line_hz:.1f} Hz")
+    if labels := axes.get_legend_handles_labels()[1]:
+        axes.legend(loc="upper right", ncols=len(labels), framealpha=1)

@@ -2,10 +2,15 @@
 
 from dataclasses import dataclass
 
-from monitor.vibration.envelope import ComplexSpectrum, envelopes_of, spectrum_of, without_spikes
+import numpy as np
+from numpy.typing import NDArray
+
+from monitor.vibration.envelope import ComplexSpectrum, compressed, envelopes_of, peak_shares, spectrum_of
 from monitor.vibration.levels import Samples
 from monitor.vibration.spectra import Rows, Spectra, interpolated, spectra_of
 from monitor.vibration.speed import Shaft, angular_resampling, find_shaft
+
+_SHARP_SHARE = 0.5
 
 
 @dataclass(frozen=True)
@@ -13,6 +18,7 @@ class PreparedRecord:
     """Holds the envelopes and spectra of one waveform, which all the searches share."""
 
     duration_s: float
+    sample_rate_hz: float
     shaft: Shaft
     spectrum: ComplexSpectrum
     """It covers the whole range, and is neither whitened nor resampled."""
@@ -21,28 +27,45 @@ class PreparedRecord:
     bands_hz: list[tuple[float, float]]
     envelopes: Rows
     """Row i is the squared envelope of band i. It keeps the spikes that `envelope_spectra` leaves out."""
+    peak_shares: Rows
+    """Has for each band the share of its energy that lies in sharp impacts."""
     envelope_spectra: Spectra
+
+    @property
+    def has_sharp_impacts(self) -> NDArray[np.bool_]:
+        """Tells for each band whether it is mostly impacts, which the pulses of a flow or a gear never are."""
+        return self.peak_shares >= _SHARP_SHARE
 
     @property
     def turns(self) -> float:
         return self.shaft.rate_hz * self.duration_s
 
 
-def prepare(samples: Samples, rate_hz: float, speed_rpm: float, fastest_order: float) -> PreparedRecord:
-    """`fastest_order` is the highest defect order to be sought, and sets how far the spectra reach."""
+def prepare(samples: Samples, rate_hz: float, speed_rpm: float, top_order: float) -> PreparedRecord:
+    """The envelope spectra reach to `top_order` times the shaft's rate."""
     duration_s, stated_hz = len(samples) / rate_hz, speed_rpm / 60
     spectrum = spectrum_of(samples)
-    envelopes = envelopes_of(spectrum, duration_s, fastest_order * stated_hz)
+    envelopes = envelopes_of(spectrum, duration_s, stated_hz, top_order * stated_hz)
 
     def spectra(rows: Rows) -> Spectra:
         return spectra_of(rows, duration_s, stated_hz, envelopes.top_hz)
 
     rows, baseband = envelopes.rows, envelopes.baseband
-    cut = without_spikes(rows, stated_hz * duration_s)
+    cut = compressed(rows)
     envelope_spectra = spectra(cut)
     if (positions := angular_resampling(cut, envelope_spectra)) is not None:
         rows, baseband, cut = (interpolated(each, positions) for each in (rows, baseband, cut))
         envelope_spectra = spectra(cut)
     low_end = spectra(baseband)
     shaft = find_shaft(low_end, envelope_spectra, stated_hz)
-    return PreparedRecord(duration_s, shaft, spectrum, low_end, envelopes.bands_hz, rows, envelope_spectra)
+    return PreparedRecord(
+        duration_s,
+        rate_hz,
+        shaft,
+        spectrum,
+        low_end,
+        envelopes.bands_hz,
+        rows,
+        peak_shares(rows),
+        envelope_spectra,
+    )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import msgspec
 
 from monitor.model.errors import PayloadError
-from monitor.model.findings import RECORD_SUFFICES, Diagnosis
+from monitor.model.findings import PARTS, RECORD_SUFFICES, Diagnosis
 from monitor.model.quantities import QUANTITIES
 from monitor.model.readings import Reading, Waveform
 
@@ -18,8 +18,7 @@ _LEVELS = {
     "crest_factor": "{label} {value:.1f}",
     "kurtosis": "{label} {value:.1f}",
 }
-_NO_DEFECT = "no defect of a race, a ball or the cage"
-_VERDICTS = {"none": _NO_DEFECT, "unspecified": "damage on an unspecified part"}
+_VERDICTS = {"none": "no defect found", "unspecified": "damage on an unspecified part"}
 _CAUSES = {"1x": "unbalance", "2x": "misalignment"}
 _UNJUDGED = Diagnosis("none", searched=False)
 
@@ -40,7 +39,15 @@ class ChannelReport(NamedTuple):
         """The highest-ranking channel stands for its file. A flat one ranks low, as it is often unused."""
         diagnosis, faults = self.diagnosis, self.reading.faults or {}
         velocity = self.reading.values.get("velocity_rms_mm_s", 0.0)
-        return diagnosis.impact_share, "flat" not in faults, bool(faults), len(diagnosis.signs), velocity
+        named = diagnosis.finding in PARTS
+        return (
+            named,
+            diagnosis.impact_share,
+            "flat" not in faults,
+            bool(faults),
+            len(diagnosis.signs),
+            velocity,
+        )
 
     def as_json(self, name: str) -> dict[str, object]:
         diagnosis = self.diagnosis
@@ -54,6 +61,9 @@ class ChannelReport(NamedTuple):
             "speed_rpm": diagnosis.speed_rpm or self.stated_rpm,
             "dominant_line": diagnosis.dominant_line or None,
             "impact_share": round(diagnosis.impact_share, 3),
+            "defect_rms_g": self.reading.values.get("defect_rms_g"),
+            "element_count": diagnosis.element_count,
+            "not_searched": diagnosis.not_searched,
             "evidence": msgspec.to_builtins(diagnosis.evidence),
             "signs": {sound: sign.words for sound, sign in diagnosis.signs.items()},
             "problem": self.problem and {"reason": self.problem.reason, "detail": str(self.problem)},
@@ -63,18 +73,20 @@ class ChannelReport(NamedTuple):
         diagnosis = self.diagnosis
         name += f", channel {self.waveform.axis}" if self.waveform.axis else ""
         if not diagnosis.searched:
-            return f"{name}: not judged: {self.problem or 'the bearing has no defect orders; give --orders'}"
+            return f"{name}: not judged: {self.problem}"
         words = _VERDICTS.get(diagnosis.finding, f"{diagnosis.finding.replace('_', ' ')} damage")
         return f"{name}: {words} (confidence {diagnosis.confidence:.2f})"
 
     def details(self) -> list[str]:
         diagnosis, values = self.diagnosis, self.reading.values
-        lines = [diagnosis.evidence.words] if diagnosis.evidence else []
+        lines = [diagnosis.evidence.words] if diagnosis.evidence else diagnosis.not_searched_words()
         for sound, sign in diagnosis.signs.items():
             proviso = "" if RECORD_SUFFICES[sound] else ", if it is new"
             lines.append(f"It {sign.words}: consistent with {sound.replace('_', ' ')}{proviso}.")
         if levels := [_level_text(key, values[key]) for key in _LEVELS if key in values]:
             lines.append(f"Levels: {', '.join(levels)}.")
+        elif diagnosis.searched and self.problem:
+            lines.append(f"No levels, as the record is clipped: {self.problem}.")
         elif not self.waveform.in_g:
             lines.append("No levels, as the samples are whole numbers of unknown scale. Give --scale.")
         if line := diagnosis.dominant_line:

@@ -8,8 +8,8 @@ import numpy as np
 
 from monitor.model.errors import PayloadError
 from monitor.model.readings import Waveform
-from monitor.vibration.defects import MIN_TURNS
 from monitor.vibration.levels import Samples
+from monitor.vibration.observation import SAMPLES_PER_IMPACT
 
 # This is far below any sensor's own noise.
 _FLAT_BELOW = 1e-9
@@ -21,12 +21,14 @@ _BEYOND_FROM_SHARE = 1.05
 _PILE_UP = 4
 _LEVEL_SHARE = 1e-6
 _LEAST_LEVELS = 5
+# Coarse counts repeat by chance. The top is compared with this many values below it, which then repeat too.
+_NEARBY_LEVELS = 8
 # A harmonic can flatten a crest until its top holds 2.4 times as many samples as the next three counts
 # together. Where counts are finer, this share of the samples' span stands for them.
 _CREST_PILE_UP = 3
 _CREST_SHARE = 1e-3
-# The fastest defect's second harmonic must fit into half of the range.
-_SAMPLES_PER_IMPACT = 8
+# With fewer turns, the spectrum cannot tell a defect line from the shaft harmonic beside it.
+_LEAST_TURNS = 10
 
 
 def sensor_fault(waveform: Waveform) -> tuple[str, str] | None:
@@ -49,7 +51,7 @@ def sensor_fault(waveform: Waveform) -> tuple[str, str] | None:
 
 
 def too_short(waveform: Waveform, speed_rpm: float) -> PayloadError | None:
-    duration_s, needed_s = len(waveform.samples) / waveform.sample_rate_hz, MIN_TURNS * 60 / speed_rpm
+    duration_s, needed_s = len(waveform.samples) / waveform.sample_rate_hz, _LEAST_TURNS * 60 / speed_rpm
     if duration_s >= needed_s:
         return None
     detail = f"{duration_s:.3g} s at {speed_rpm:g} rpm; naming a defect takes {needed_s:.3g} s"
@@ -57,7 +59,7 @@ def too_short(waveform: Waveform, speed_rpm: float) -> PayloadError | None:
 
 
 def rate_too_low(waveform: Waveform, speed_rpm: float, fastest_order: float) -> PayloadError | None:
-    needed_hz = _SAMPLES_PER_IMPACT * fastest_order * speed_rpm / 60
+    needed_hz = SAMPLES_PER_IMPACT * fastest_order * speed_rpm / 60
     if waveform.sample_rate_hz >= needed_hz:
         return None
     detail = f"{waveform.sample_rate_hz:g} Hz at {speed_rpm:g} rpm; naming a defect takes {needed_hz:.0f} Hz"
@@ -78,7 +80,7 @@ def _clipped_at_top(samples: Samples) -> int:
         return 0
     levels, counts = np.unique(np.rint(depths / step), return_counts=True)
     # Noise of less than a count only flickers between a few levels.
-    if len(levels) < _LEAST_LEVELS or top < _PILE_UP * counts[1:4].max():
+    if len(levels) < _LEAST_LEVELS or top < _PILE_UP * counts[1 : _NEARBY_LEVELS + 1].max():
         return 0
     crest = levels <= max(3.5 * np.diff(levels).min(), _CREST_SHARE / _LEVEL_SHARE)
     return top if top >= _CREST_PILE_UP * (counts[crest].sum() - top) else 0

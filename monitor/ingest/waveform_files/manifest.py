@@ -31,7 +31,9 @@ class ManifestEntry:
 def read_manifest(path: Path, decimal_mark: DecimalMark | None) -> list[ManifestEntry]:
     tables = open_tables(path, lambda cells: ("file" in map(_key, cells)) * (1 + ("rpm" in map(_key, cells))))
     if not tables:
-        raise InputError(f"{path}: has no header. It takes file, rpm, {'_order, '.join(_ORDERS)}_order.")
+        raise InputError(
+            f"{path}: has no header. It takes file and rpm, and optionally {'_order, '.join(_ORDERS)}_order."
+        )
     entries = list(_entries(tables[0], path.parent, decimal_mark))
     if not entries:
         raise InputError(f"{path}: lists no file. Add a row under the header.")
