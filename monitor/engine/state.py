@@ -18,6 +18,8 @@ from monitor.model.times import DAY_NS, HOUR_NS
 
 # A value counts for this long, which is longer than the pause of a sensor that reports daily.
 MAX_AGE_NS = DAY_NS + 2 * HOUR_NS
+# This threshold of `abnormal_noise` is for faint lines that have not grown.
+FAINT = "faint"
 
 
 class Sample(Struct, gc=False):
@@ -116,8 +118,8 @@ class UnitState(Struct, omit_defaults=True):
         return alert is not None and alert.severity != "notice"
 
     def shows_trouble(self, rule: str) -> bool:
-        """Tells whether the rule has an open alert that cannot be put down to the machine's first start."""
-        return self.is_open(rule) and not self.is_start_unsure()
+        """Tells whether the rule has an open alert for more than the first start or lines that it always had."""
+        return self.is_open(rule) and self.alarms[rule].open_threshold != FAINT and not self.is_start_unsure()
 
     def is_start_unsure(self) -> bool:
         """Tells whether a leap was taken for the first start, with no stop or reported work since then."""
@@ -128,6 +130,7 @@ class UnitState(Struct, omit_defaults=True):
     def forget_standstill(self) -> None:
         """Drops the normals and the alerts' learned conditions, as the machine has only now first started."""
         self.learned.tracks, self.learned.probes, self.learned.plain_records = {}, {}, 0
+        self.learned.line_baselines = {}
         for alarm in (alarm for rule, alarm in self.alarms.items() if rule != SILENCE_RULE):
             alarm.debouncer.release_holds()
             alarm.debouncer.keep_only(lambda threshold: not threshold.source.startswith(LEARNED))

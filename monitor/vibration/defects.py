@@ -9,6 +9,7 @@ A part is named only if its pattern clearly outweighs every other part's, and no
 outweigh it. Otherwise the finding is "unspecified".
 """
 
+from functools import partial
 from typing import NamedTuple
 
 from monitor.vibration.observation import Family, Observation
@@ -24,77 +25,77 @@ class Thresholds(NamedTuple):
     """A fainter family must have a `Pattern.depth` of this."""
     burst_share: float = 0.3
     """Bursts must carry this share of their band's energy."""
-    lead: float = 1.4
-    """One pattern clearly outweighs another by this factor."""
 
 
 FITTED = Thresholds()
+# One pattern clearly outweighs another by this factor.
+_LEAD = 1.3
 # No two balls are quite alike, so the noise of a sound bearing too swells at the cage's rate.
 _CAGE_FACTOR = 3
 
 
 class Verdict(NamedTuple):
+    """Gives the finding on one record, and what it rests on."""
+
     finding: str
     margin: float
     """From 1 on there is damage. With "none" this is the margin of the nearest miss."""
     family: Family | None = None
     """The finding rests on this family, or else on the bursts."""
     rivals: tuple[str, ...] = ()
-    """These parts fit about equally. With "none", strong lines that may be the shaft's lie at their rates."""
+    """These parts fit about equally."""
     faint: bool = False
 
 
 def judge(observation: Observation, thresholds: Thresholds = FITTED) -> Verdict:
-    impacts, families = observation.impacts, observation.families
+    impacts, cage = observation.impacts, observation.cage
+    significant = [each for each in observation.families if each.series.significance >= 1]
+    margin, faint_margin = partial(_margin, thresholds), partial(_faint_margin, thresholds)
     burst_margin = impacts.impact_share / thresholds.burst_share if impacts and impacts.come_in_bursts else 0
-
-    def margin(family: Family) -> float:
-        if family.may_be_the_shafts:
-            return 0
-        least_share = thresholds.impact_share * (_CAGE_FACTOR if family.part == "cage" else 1)
-        return min(family.series.significance, family.prior * family.series.impact_share / least_share)
-
-    def faint_margin(family: Family) -> float:
-        if (
-            family.may_be_the_shafts
-            or family.part not in RACES
-            or not (family.window and family.window.is_likeliest)
-        ):
-            return 0
-        return min(family.series.significance, family.prior * family.pattern.depth / thresholds.faint_depth)
-
     if burst_margin >= 1:
         # Races are struck at an even pace, so weak lines of theirs do not explain bursts, while a ball's do.
-        suspects = [each for each in families if each.part == "ball" or margin(each) >= thresholds.lead]
-        suspects = [each for each in suspects if each.series.significance >= 1]
+        suspects = [each for each in significant if each.part == "ball" or margin(each) >= _LEAD]
         if not suspects:
             return Verdict("unspecified", burst_margin)
-        return _name_part(suspects, suspects, thresholds.lead)._replace(margin=burst_margin)
-    significant = [each for each in families if each.series.significance >= 1]
-    if clear := [each for each in families if margin(each) >= 1]:
-        return _name_part(clear, significant, thresholds.lead)._replace(margin=max(map(margin, clear)))
-    if (cage := observation.cage) and margin(cage) >= 1:
-        return Verdict("unspecified" if significant else "cage", margin(cage), cage)
-    if (faint := max(families, key=faint_margin, default=None)) and faint_margin(faint) >= 1:
+        return _name_part(suspects, suspects, burst_margin)
+    if clear := [each for each in significant if margin(each) >= 1]:
+        return _name_part(clear, significant, max(map(margin, clear)))
+    if cage and margin(cage) >= 1:
+        # Whatever is wrong with a ball also comes round at the cage's rate.
+        return Verdict("unspecified" if significant or impacts else "cage", margin(cage), cage)
+    if (faint := max(significant, key=faint_margin, default=None)) and faint_margin(faint) >= 1:
         return Verdict("unspecified", faint_margin(faint), faint, faint=True)
-    nearest = max([burst_margin, *map(margin, families), *map(faint_margin, families)])
-    hiding = [
-        each for each in significant if each.part and each.series.impact_share >= thresholds.impact_share
-    ]
-    return Verdict("none", nearest, rivals=tuple(each.part for each in hiding if each.may_be_the_shafts))
+    misses = [each(family) for family in observation.families for each in (margin, faint_margin)]
+    return Verdict("none", max([burst_margin, *misses]))
 
 
-def _name_part(clear: list[Family], significant: list[Family], lead: float) -> Verdict:
-    """Only a family among the `clear` ones can name its part, but any `significant` one can stand against it."""
+def _margin(thresholds: Thresholds, family: Family) -> float:
+    factor = _CAGE_FACTOR if family.part == "cage" else 1
+    strength = family.prior * family.impact_share / thresholds.impact_share
+    return 0 if family.doubt else min(family.series.significance, strength) / factor
+
+
+def _faint_margin(thresholds: Thresholds, family: Family) -> float:
+    if family.doubt or family.part not in RACES or not (family.window and family.window.is_likeliest):
+        return 0
+    return min(family.series.significance, family.prior * family.pattern.depth / thresholds.faint_depth)
+
+
+def _name_part(clear: list[Family], significant: list[Family], margin: float) -> Verdict:
+    """Only a `clear` family can name its part, but any `significant` one can stand against it."""
 
     def weight(family: Family) -> float:
         return family.pattern.weight * family.nearness
 
+    def is_rival(family: Family) -> bool:
+        # No sideband is higher than its own line, so lower lines may always be the sidebands of higher ones.
+        return _LEAD * weight(family) > weight(best) or family.series.height > best.series.height
+
     best = max(clear, key=lambda each: (bool(each.part), weight(each)))
-    highest = max(significant, key=lambda each: each.pattern.weight)
-    if not best.part or (not highest.part and highest.pattern.weight > lead * best.pattern.weight):
-        return Verdict("unspecified", 0, highest)
-    rivals = {each.part for each in significant if each.part and lead * weight(each) > weight(best)}
+    highest = max(clear, key=lambda each: each.series.height)
+    if not best.part or not highest.part:
+        return Verdict("unspecified", margin, highest)
+    rivals = {each.part for each in significant if each.part and is_rival(each)}
     if rivals == {best.part}:
-        return Verdict(best.part, 0, best)
-    return Verdict("unspecified", 0, best, (best.part, *sorted(rivals - {best.part})))
+        return Verdict(best.part, margin, best)
+    return Verdict("unspecified", margin, best, (best.part, *sorted(rivals - {best.part})))

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from monitor.model.findings import PLACES, Diagnosis, EnvelopeSpectrum, Evidence, LineFamily
-from monitor.vibration.defects import Verdict, judge
+from monitor.vibration.defects import FITTED, Verdict, judge
 from monitor.vibration.envelope import HARMONICS
 from monitor.vibration.harmonics import MULTIPLES
 from monitor.vibration.noise_patterns import find_noise_patterns
-from monitor.vibration.observation import HIDDEN_BY_THE_SHAFT, Family, Observation, observe
+from monitor.vibration.observation import Family, Observation, observe
 from monitor.vibration.parts import RACES, Geometry, defect_orders
 from monitor.vibration.record import PreparedRecord
 
@@ -24,7 +24,7 @@ def diagnose(record: PreparedRecord, geometry: Geometry, *, is_clipped: bool) ->
     verdict, families = judge(observation), _faint_families(record, geometry, observation)
     speed_rpm, not_searched = round(60 * record.shaft.rate_hz, 2), observation.not_searched
     if verdict.finding == "none":
-        not_searched |= dict.fromkeys(verdict.rivals, HIDDEN_BY_THE_SHAFT)
+        not_searched |= _hidden_parts(geometry, observation)
         doubt = _confidence(verdict.margin if not_searched.keys().isdisjoint(RACES) else 1)
         row = observation.families[0].series.row if observation.families else 0
         # Clipping itself makes knocks and half orders of a smooth swing.
@@ -66,17 +66,27 @@ def _confidence(margin: float) -> float:
     return round(margin**3 / (1 + margin**3), 3)
 
 
+def _hidden_parts(geometry: Geometry, observation: Observation) -> dict[str, str]:
+    """Lists the parts at whose rate there are strong lines of doubtful origin. Without orders, any rate may be."""
+    unknown = "" if geometry.orders.bpfo else "outer_race"
+    return {
+        family.part or unknown: family.doubt
+        for family in observation.families
+        if family.doubt and (family.part or unknown) and family.impact_share >= FITTED.impact_share
+    }
+
+
 def _faint_families(record: PreparedRecord, geometry: Geometry, observation: Observation) -> list[LineFamily]:
     """Lists the families that are worth following. Where the races' orders are known, those must fit a part."""
     needs_a_part = all(race in defect_orders(geometry.orders) for race in RACES)
     by_rate: dict[float, list[Family]] = {}
     for family in observation.families:
-        if not family.may_be_the_shafts and (family.part or not needs_a_part):
+        if not family.doubt and (family.part or not needs_a_part):
             by_rate.setdefault(family.series.rate_hz, []).append(family)
     return [
         LineFamily(
             round(rate_hz / record.shaft.rate_hz, 3),
-            round(first.series.impact_share, 4),
+            round(first.impact_share, 4),
             "" if others else first.part,
         )
         for rate_hz, (first, *others) in by_rate.items()
@@ -100,7 +110,7 @@ def _grounds(
         words += f", with sidebands at the {'cage' if family.part == 'ball' else 'shaft'}'s rate,"
     words += f" show {_in_band(record, series.row)}.{_fit(record, family, verdict)}"
     # The lines understate sharp impacts, whose peaks were compressed.
-    impact_share = max(series.impact_share, 0.0 if verdict.faint else float(record.peak_shares[series.row]))
+    impact_share = max(family.impact_share, 0.0 if verdict.faint else float(record.peak_shares[series.row]))
     return (
         series.row,
         series.rate_hz,

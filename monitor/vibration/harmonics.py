@@ -68,7 +68,7 @@ class HarmonicSeries(NamedTuple):
 
     def reach_hz(self, frequency_hz: Reals, spectra: Spectra) -> Reals:
         """A line of this series may show this far from its place."""
-        return np.maximum(spectra.bin_hz / 2, (_WANDER + self.smear) * frequency_hz)
+        return np.maximum(spectra.bin_hz / 2, (_WANDER + self.smear / 2) * frequency_hz)
 
 
 class _Trials(NamedTuple):

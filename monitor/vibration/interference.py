@@ -1,28 +1,37 @@
 """Recognises harmonic series that another part of the machine makes. These tests are our own."""
 
+from typing import Literal
+
 import numpy as np
 
 from monitor.vibration.harmonics import MULTIPLES, HarmonicSearch, HarmonicSeries
 from monitor.vibration.record import PreparedRecord
-from monitor.vibration.spectra import Reals
+from monitor.vibration.spectra import Reals, Spectra
 from monitor.vibration.speed import SPEED_ERROR, near_multiple
 
-# Lines are of one family if they have this share of each other's power.
-_ALIKE_POWER_SHARE = 0.6
+# Lines are of one family if they have this share of each other's height.
+_ALIKE_SHARE = 0.8
+# The slowest impacts to consider are a cage's, at about a third of the shaft's rate.
+_SLOWEST_ORDER = 1 / 3
+_LEAST_SPACING_BINS = 4
 # A line's surroundings reach this many shaft orders to each side, which is just short of its sidebands.
 _CROWD_ORDERS = 0.9
 # Noise reaches this power in one bin of 3,000.
 _CROWD_POWER = 8.0
 _LEAST_CONTRAST = 1.2
+_USUAL_SPEED_ERROR = 0.03
+_SAME_LINE_BINS = 1.5
 _POLES = (2, 4, 6, 8)
 
 
-def is_in_step(record: PreparedRecord, series: HarmonicSeries) -> bool:
-    """Tells whether the series cannot be told from one that comes a whole number of times in each turn."""
+def is_in_step(record: PreparedRecord, series: HarmonicSeries, turns: int = 1) -> bool:
+    """Tells whether the series cannot be told from one that comes a whole number of times in so many turns."""
     rate_hz = np.array([series.rate_hz])
-    return bool(
-        near_multiple(rate_hz, (record.shaft.rate_hz,), series.reach_hz(rate_hz, record.envelope_spectra))
-    )
+    reach_hz = series.reach_hz(rate_hz, record.envelope_spectra)
+    # Broad humps are weak evidence, so a stated speed is not trusted to set them apart from the shaft.
+    if series.smear > _USUAL_SPEED_ERROR and not record.shaft.certain:
+        reach_hz += _USUAL_SPEED_ERROR * rate_hz
+    return near_multiple(rate_hz, (record.shaft.rate_hz / turns,), reach_hz).item()
 
 
 def is_one_of_a_crowd(search: HarmonicSearch, record: PreparedRecord, series: HarmonicSeries) -> bool:
@@ -38,17 +47,27 @@ def is_one_of_a_crowd(search: HarmonicSearch, record: PreparedRecord, series: Ha
     return bool(series.amplitudes.sum() < _LEAST_CONTRAST * highest.sum())
 
 
-def belongs_to_slower_series(record: PreparedRecord, series: HarmonicSeries, least_divisor: int) -> bool:
-    """Tells whether the lines are every n-th harmonic of slower impacts, as of a gear or another shaft.
+def slower_series(
+    record: PreparedRecord, series: HarmonicSeries, least_divisor: int
+) -> Literal["", "shaft", "other"]:
+    """Tells whether the lines are every n-th harmonic of slower impacts, and if these come with the shaft.
 
-    If they are, the slower series has lines of like power half way between them, where the series' own
-    sidebands have faded. `least_divisor` is the lowest n.
+    A slower series has lines of like height half way between these, where a defect's own sidebands have mostly
+    faded. Lines that stand where such sidebands would are the shaft's only if the series may be in step with it.
+    `least_divisor` is the lowest n.
     """
-    divisors = np.arange(least_divisor, series.rate_hz / record.shaft.rate_hz / _CROWD_ORDERS, dtype=np.intp)
-    below, above = divisors // 2 / divisors, (divisors + 1) // 2 / divisors
-    between = _excess(record, series, np.array([1 + below, 1 + above, 2 + below, 2 + above]) * series.rate_hz)
-    own = _excess(record, series, np.array([1, 2, 2, 3]) * series.rate_hz)
-    return bool((between.mean(axis=0) >= _ALIKE_POWER_SHARE * own.mean()).any())
+    spectra, shaft = record.envelope_spectra, record.shaft
+    slowest_hz = max(_SLOWEST_ORDER * shaft.rate_hz, _LEAST_SPACING_BINS * spectra.bin_hz)
+    divisors = np.arange(least_divisor, int(series.rate_hz / slowest_hz) + 1)
+    half = divisors // 2 / divisors
+    between = _mean_amplitude(spectra, series, np.array([1 - half, 1 + half, 2 - half, 2 + half]))
+    apart_hz = (
+        series.rate_hz
+        * half[between >= _ALIKE_SHARE * _mean_amplitude(spectra, series, np.array([[1], [2]]))]
+    )
+    if not near_multiple(apart_hz, (shaft.rate_hz,), _SAME_LINE_BINS * spectra.bin_hz).all():
+        return "other"
+    return "shaft" if len(apart_hz) and (is_in_step(record, series, turns=2) or not shaft.certain) else ""
 
 
 def is_at_motor_pulses(record: PreparedRecord, series: HarmonicSeries) -> bool:
@@ -61,10 +80,12 @@ def is_at_motor_pulses(record: PreparedRecord, series: HarmonicSeries) -> bool:
     return not series.smear and any(poles < order <= poles * (1 + SPEED_ERROR) for poles in _POLES)
 
 
-def _excess(record: PreparedRecord, series: HarmonicSeries, lines_hz: Reals) -> Reals:
-    """Returns the squared amplitude above the noise at each line, averaged over the series' smear."""
-    spectra = record.envelope_spectra
-    shares = 1 + series.smear * np.linspace(-0.5, 0.5, 15) if series.smear else np.ones(1)
-    points = spectra.points(np.multiply.outer(lines_hz, shares))
-    power, noise = spectra.power[series.row].take(points), spectra.noise[series.row].take(points)
-    return np.asarray(((power - 1) * noise).mean(axis=-1))
+def _mean_amplitude(spectra: Spectra, series: HarmonicSeries, multiples: Reals) -> Reals:
+    """Averages the lines at each column's multiples of the series' rate."""
+    lines_hz = multiples[..., None] * series.rate_hz
+    if series.smear:
+        points = spectra.points(lines_hz * (1 + series.smear * np.linspace(-0.5, 0.5, 15)))
+    else:
+        points = spectra.points(lines_hz + spectra.step_hz * np.arange(-1, 2))
+    squared = spectra.power[series.row].take(points) * spectra.noise[series.row].take(points)
+    return np.asarray(np.sqrt(squared.mean(axis=-1) if series.smear else squared.max(axis=-1)).mean(axis=0))

@@ -35,8 +35,8 @@ _LEAST_HALF_ORDERS = 4
 _HALF_ORDER_SHARE = 0.1
 # Gaussian noise passes this in one bin of millions.
 _BEYOND_NOISE = 15.0
-# Sound bearings tick less often than this.
-_LEAST_CLICKS_PER_TURN = 0.3
+# Sound bearings tick less often than this, and with less of their band's energy.
+_LEAST_CLICKS_PER_TURN, _LEAST_CLICK_SHARE = 0.3, 0.3
 
 
 def find_noise_patterns(record: PreparedRecord, impacts: IrregularImpacts | None) -> dict[str, Sign]:
@@ -96,7 +96,8 @@ def _crackle(record: PreparedRecord, impacts: IrregularImpacts | None) -> dict[s
     """Finds dirt, which makes many single clicks at random times."""
     if impacts is None or impacts.come_in_bursts:
         return {}
-    strength = impacts.per_minute / (60 * record.shaft.rate_hz) / _LEAST_CLICKS_PER_TURN
+    per_turn = impacts.per_minute / (60 * record.shaft.rate_hz)
+    strength = min(per_turn / _LEAST_CLICKS_PER_TURN, impacts.impact_share / _LEAST_CLICK_SHARE)
     words = f"crackles irregularly, about {impacts.per_minute:,.0f} times a minute"
     return {"dirt": Sign(strength, words)} if strength >= 1 else {}
 

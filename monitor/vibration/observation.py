@@ -36,7 +36,10 @@ SAMPLES_PER_IMPACT = 8
 # Only the cage is so slow that a record can hold fewer of its impacts.
 _LEAST_IMPACTS = 8
 _MOST_SERIES = 6
-HIDDEN_BY_THE_SHAFT = "its lines cannot be told from the shaft's harmonics"
+# A long rub in each turn stands as high above its band's usual level as impacts do, but its lines are weaker.
+_LEAST_SHARP_SHARE = 0.125
+_LIKE_THE_MOTOR = "its lines cannot be told from the pulses of a motor"
+_LIKE_THE_SHAFT = "its lines cannot be told from the shaft's harmonics"
 
 
 class Family(NamedTuple):
@@ -45,8 +48,9 @@ class Family(NamedTuple):
     series: HarmonicSeries
     window: Window | None
     pattern: Pattern
-    may_be_the_shafts: bool = False
-    """It is in step with the shaft, and so shows no damage. But it may hide some, or be another family's source."""
+    impact_share: float
+    doubt: str = ""
+    """Says what else may make these lines. They then show no damage, but they may hide some."""
 
     @property
     def part(self) -> str:
@@ -93,7 +97,7 @@ def observe(record: PreparedRecord, geometry: Geometry) -> Observation:
     )
     families = [family for each in islice(filter(None, by_series), _MOST_SERIES) for family in each]
     not_searched = _not_searched(record, geometry)
-    cage_family = _cage_family(search, cage) if cage and "cage" not in not_searched else None
+    cage_family = _cage_family(search, record, cage) if cage and "cage" not in not_searched else None
     return Observation(families, cage_family, impacts, not_searched)
 
 
@@ -111,41 +115,55 @@ def _families_of(
     has_bursts: bool,
 ) -> list[Family]:
     """Returns the series as damage of each part that it fits, or nothing if something else explains it."""
-
     fitting = [window for window in windows if window.holds(series.rate_hz)]
-    parts = {window.part for window in fitting}
-
-    def family(window: Window | None) -> Family:
+    fits_a_ball = any(window.part == "ball" for window in fitting)
+    # Bursts show that there is damage, and a ball's lines are then too ragged to pass any of these tests.
+    is_exempt = has_bursts and fits_a_ball
+    # A ball may strike one ring harder than the other, which puts lines at half its rate.
+    slower = (
+        "" if is_exempt else interference.slower_series(record, series, least_divisor=3 if fits_a_ball else 2)
+    )
+    if slower == "other" or (slower and not fitting):
+        return []
+    if not is_exempt and interference.is_one_of_a_crowd(search, record, series):
+        return []
+    families = []
+    for window in fitting or [None]:
         part = window.part if window else ""
         spacing_hz = cage.expected_hz if part == "ball" and cage else record.shaft.rate_hz
-        return Family(series, window, pattern_of(search, series, spacing_hz, swells=part != "outer_race"))
+        pattern = pattern_of(search, series, spacing_hz, swells=part != "outer_race")
+        families.append(Family(series, window, pattern, series.impact_share))
+    knows_races = any(window.part in RACES for window in windows)
+    doubt = (
+        "" if is_exempt else _LIKE_THE_SHAFT if slower else _doubt(record, families, knows_races=knows_races)
+    )
+    return [family._replace(doubt=doubt) for family in families]
 
-    # Bursts show that there is damage, and a ball's lines are then too ragged to pass the tests below.
-    if has_bursts and "ball" in parts:
-        return [family(window) for window in fitting]
-    # A ball may strike one ring harder than the other, which puts lines at half its rate.
-    if interference.belongs_to_slower_series(record, series, least_divisor=3 if "ball" in parts else 2):
-        return []
-    if interference.is_one_of_a_crowd(search, record, series):
-        return []
-    families = [family(window) for window in fitting] or [family(None)]
-    is_sharp = record.has_sharp_impacts[series.row]
+
+def _doubt(record: PreparedRecord, families: list[Family], *, knows_races: bool) -> str:
+    """Says why the one series of these families may come from the shaft or the motor, or returns ""."""
+    series, fits_a_race = families[0].series, any(each.part in RACES for each in families)
+    # A race's order may be nearly whole, but it strikes far more sharply than vanes, teeth or magnetic poles.
+    is_sharp = record.has_sharp_impacts[series.row] and series.impact_share >= _LEAST_SHARP_SHARE
+    if is_sharp and (fits_a_race or not knows_races):
+        return ""
     if interference.is_in_step(record, series):
-        # Vanes and teeth are in step too. But so is a race whose order is nearly whole, and it strikes far
-        # more sharply.
-        may_be_a_race = not parts.isdisjoint(RACES) or {each.part for each in windows}.isdisjoint(RACES)
-        return [each._replace(may_be_the_shafts=not (is_sharp and may_be_a_race)) for each in families]
-    # A motor does not explain lines that fit a race, are sharp impacts, or swell and fade with the cage.
-    swells = "ball" in parts and len(families[0].pattern.sidebands_hz) > 1
-    is_motor = parts.isdisjoint(RACES) and not (is_sharp or swells)
-    return [] if is_motor and interference.is_at_motor_pulses(record, series) else families
+        return _LIKE_THE_SHAFT
+    swells = any(each.part == "ball" and len(each.pattern.sidebands_hz) > 1 for each in families)
+    return (
+        _LIKE_THE_MOTOR
+        if interference.is_at_motor_pulses(record, series) and not (fits_a_race or swells)
+        else ""
+    )
 
 
-def _cage_family(search: HarmonicSearch, window: Window) -> Family | None:
-    for series in search.between(window.low_hz, window.high_hz)[:1]:
-        if window.holds(series.rate_hz):
-            return Family(series, window, Pattern(series.height, 0.0, []))
-    return None
+def _cage_family(search: HarmonicSearch, record: PreparedRecord, window: Window) -> Family | None:
+    found = (each for each in search.between(window.low_hz, window.high_hz) if window.holds(each.rate_hz))
+    if (series := next(found, None)) is None:
+        return None
+    # The lines understate impacts that are so far apart, as their peaks were compressed.
+    impact_share = max(series.impact_share, float(record.peak_shares[series.row]))
+    return Family(series, window, Pattern(series.height, 0.0, []), impact_share)
 
 
 def _not_searched(record: PreparedRecord, geometry: Geometry) -> dict[str, str]:
@@ -157,7 +175,7 @@ def _not_searched(record: PreparedRecord, geometry: Geometry) -> dict[str, str]:
             reasons[part] = f"it takes a record of {_LEAST_IMPACTS / order / shaft_hz:.2g} s"
         # A series takes two lines.
         elif np.count_nonzero(~at_shaft_harmonics(lines_hz, record)) < 2:
-            reasons[part] = HIDDEN_BY_THE_SHAFT
+            reasons[part] = _LIKE_THE_SHAFT
         elif np.count_nonzero(~at_mains_pulses(lines_hz, record.envelope_spectra)) < 2:
             reasons[part] = "its lines cannot be told from those of the mains"
     if "inner_race" not in orders and (fastest_order := _fastest_hz(record) / shaft_hz) < _FASTEST_ORDER:

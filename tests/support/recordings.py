@@ -18,7 +18,19 @@ def table(name):
 
 
 def manifest():
-    return {row["file"]: row for row in table("manifest.csv")}
+    """The rows of both folders, by their paths."""
+    rows = table("manifest.csv") + [
+        row | {"file": f"more/{row['file']}"} for row in table("more/manifest.csv")
+    ]
+    return {row["file"]: row for row in rows}
+
+
+def labelled():
+    return [row for row in manifest().values() if row["label"] != "unknown"]
+
+
+def seconds(samples, rate_hz):
+    return [samples[at : at + rate_hz] for at in range(0, len(samples) - rate_hz + 1, rate_hz)]
 
 
 def load(row):
@@ -35,7 +47,12 @@ def diagnosis(row, speed_share=1.0):
 
 
 def verdict(label, finding):
-    return "right" if finding == label else "wrong" if finding in PARTS else "unnamed"
+    """Labels other than these are of sound bearings, some of them beside a gear fault or an unbalance."""
+    if label not in {*PARTS, "damaged"}:
+        return "cleared" if finding == "none" else "accused"
+    if label in PARTS and finding in PARTS:
+        return "right" if finding == label else "wrong"
+    return "missed" if finding == "none" else "unnamed"
 
 
 def is_diagnosable(row):

@@ -20,9 +20,9 @@ from monitor.model.quantities import Quantity
 from monitor.model.times import HOUR_NS
 
 _PROVISIONAL_READINGS = 30
-_SETTLED_READINGS = 100
+SETTLED_READINGS = 100
 # A week of running has seen every shift and most products.
-_FIRM_AFTER_H = 168.0
+FIRM_AFTER_H = 168.0
 _LONGEST_COUNTED_PAUSE_H = 2.0
 _SEED_READINGS = 5
 _SIGMAS = 4.0
@@ -30,8 +30,8 @@ _SIGMAS = 4.0
 _PROVISIONAL_EXTRA_DB = 2.0
 _STOP_DB = 20 * math.log10(STOP_FACTOR)
 # A level that goes with the square of speed stays within 2 dB of that at the range's middle.
-_SPEED_RANGE = 1.12
-_MAX_RANGES = 12
+SPEED_RANGE = 1.12
+MAX_RANGES = 12
 _SMOOTHING = 0.2
 _TREND_FROM_DB = 1.0
 
@@ -78,7 +78,7 @@ class Baseline(Struct, array_like=True, gc=False):
 
     @property
     def is_firm(self) -> bool:
-        return self.count >= _SETTLED_READINGS and self.hours >= _FIRM_AFTER_H
+        return self.count >= SETTLED_READINGS and self.hours >= FIRM_AFTER_H
 
     def learn(self, level_db: float, hours: float, least_db: float) -> None:
         """Takes in a level that stands for `hours` of running. The margin stays above `least_db`."""
@@ -183,11 +183,11 @@ class LevelTrack(Struct, array_like=True, gc=False):
     def _baseline_for(self, speed_rpm: float) -> Baseline:
         baselines = self.baselines
         for index, each in enumerate(baselines):
-            if each.speed_rpm / _SPEED_RANGE <= speed_rpm <= each.speed_rpm * _SPEED_RANGE:
+            if each.speed_rpm / SPEED_RANGE <= speed_rpm <= each.speed_rpm * SPEED_RANGE:
                 if index:
                     baselines.insert(0, baselines.pop(index))
                 return each
-        if len(baselines) >= _MAX_RANGES:
+        if len(baselines) >= MAX_RANGES:
             baselines.remove(min(baselines, key=lambda each: each.count))
         baselines.insert(0, Baseline(_range_middle_rpm(speed_rpm, baselines)))
         return baselines[0]
@@ -202,5 +202,5 @@ def _range_middle_rpm(speed_rpm: float, others: list[Baseline]) -> float:
     anchor_rpm = next((each.speed_rpm for each in others if each.speed_rpm), 0.0)
     if not (speed_rpm and anchor_rpm):
         return speed_rpm
-    width = _SPEED_RANGE**2
+    width = SPEED_RANGE**2
     return anchor_rpm * width ** round(math.log(speed_rpm / anchor_rpm, width))

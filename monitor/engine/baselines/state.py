@@ -2,6 +2,7 @@
 
 from msgspec import Struct, field
 
+from monitor.engine.baselines.defect_lines import LineBaseline
 from monitor.engine.baselines.fast_rise import FastRiseDetector
 from monitor.engine.baselines.greasing_comparison import GreasingComparison
 from monitor.engine.baselines.heat_course import HeatCourse
@@ -45,6 +46,8 @@ class Learned(Struct, omit_defaults=True):
     probes: dict[str, ThermalTrack] = field(default_factory=dict)
     """Has the temperatures, by channel."""
     lines: dict[str, DefectLine] = field(default_factory=dict)
+    line_baselines: dict[str, list[LineBaseline]] = field(default_factory=dict)
+    """Has the envelope spectra's lines, by channel and then for each range of speed."""
     plain_records: int = 0
     """Counts the waveforms that had none of the noise patterns, but only until there are enough."""
     churning_h: float = 0.0

@@ -1,10 +1,8 @@
 """Waveforms keep showing a defect or a noise pattern of NTN's table 14.8, or a level stays far too high."""
 
-from functools import cache
-
-from monitor.catalog.ntn_units import CATALOGUE
 from monitor.engine.debouncer import LEARNED, Check, Threshold
-from monitor.engine.rules.base import AlertText, latest_value, on_axis
+from monitor.engine.rules.base import AlertText, latest_value
+from monitor.engine.rules.condition.damage import ORDERS_FROM, damage_checks, damage_text, damage_thresholds
 from monitor.engine.rules.condition.forecast import forecast_status
 from monitor.engine.rules.condition.learning_rule import LearningRule
 from monitor.engine.rules.condition.level_baseline import (
@@ -17,36 +15,15 @@ from monitor.engine.rules.condition.level_baseline import (
     unsure_start_checks,
 )
 from monitor.engine.rules.condition.levels import level_status, sample_level
-from monitor.engine.rules.condition.neighbours import NEIGHBOUR, line_source, note_line
+from monitor.engine.rules.condition.neighbours import NEIGHBOUR
 from monitor.engine.rules.condition.noise_patterns import NOISE_PATTERNS, PATTERN_THRESHOLDS, pattern_checks
 from monitor.engine.unit import Unit
 from monitor.engine.views import Coverage, PresentValue
-from monitor.model.findings import PARTS, Diagnosis
+from monitor.model.findings import PLACES
 from monitor.model.quantities import ACCELERATION
 from monitor.model.readings import Reading
 
-_PLACES = {
-    "outer_race": "the outer race",
-    "inner_race": "the inner race",
-    "ball": "a ball",
-    "cage": "the cage",
-}
-_ORDERS_FROM = "defect frequencies: "
 _LEVEL_NAMES = frozenset(LEVELS)
-# A named part says most, then a noise pattern, then impacts from no certain part, then a level.
-_PART_PRIORITY = len(NOISE_PATTERNS) + 1
-
-
-@cache
-def _defect_thresholds(orders: str, orders_source: str, min_impact_share: float) -> list[Threshold]:
-    source = f"{CATALOGUE}, table 14.8; {_ORDERS_FROM}{orders_source}"
-    # "unspecified" counts every defect, and so catches a run of waveforms that name different parts.
-    priorities = dict.fromkeys(PARTS, _PART_PRIORITY) | {"unspecified": 0}
-    own = [
-        Threshold(finding, "warning", min_impact_share, source, finding, priority, orders)
-        for finding, priority in priorities.items()
-    ]
-    return [*own, Threshold(NEIGHBOUR, "notice", min_impact_share, source, NEIGHBOUR, _PART_PRIORITY, orders)]
 
 
 class AbnormalNoise(LearningRule):
@@ -58,12 +35,12 @@ class AbnormalNoise(LearningRule):
     def __init__(self, unit: Unit) -> None:
         self._settings, bearing = unit.config.alerts.abnormal_noise, unit.config.bearing
         orders = repr(bearing.orders.strikes_per_turn())
-        self._defects = _defect_thresholds(orders, bearing.orders_source, self._settings.min_impact_share)
-        super().__init__(unit, self._settings, [*self._defects, *PATTERN_THRESHOLDS], LEVEL_THRESHOLDS)
+        self._damage = damage_thresholds(orders, bearing.orders_source, self._settings.min_impact_share)
+        super().__init__(unit, self._settings, [*self._damage, *PATTERN_THRESHOLDS], LEVEL_THRESHOLDS)
 
     def still_has(self, stored: Threshold) -> bool:
         """Damage that estimated orders have found is not undone by a better estimate or the true orders."""
-        was_estimated = f"{_ORDERS_FROM}estimated" in stored.source
+        was_estimated = f"{ORDERS_FROM}estimated" in stored.source
         is_kept = was_estimated and any(
             (each.name, each.limit) == (stored.name, stored.limit) for each in self.thresholds
         )
@@ -80,7 +57,8 @@ class AbnormalNoise(LearningRule):
             checks += unsure_start_checks(self, reading, values)
         # A damaged bearing at rest gives a clean waveform, which must not count as a cure.
         if reading.diagnosis and self.enabled and not self.unit.stands_still(reading.time_ns):
-            checks += self._defect_checks(reading, reading.diagnosis)
+            if reading.diagnosis.searched:
+                checks += damage_checks(self, self._damage, reading, reading.diagnosis)
             if not reading.invalid:
                 checks += pattern_checks(self, reading, reading.diagnosis.signs)
         elif checks or not self.is_calm:
@@ -101,31 +79,6 @@ class AbnormalNoise(LearningRule):
                 condition.misses -= 1
         # A check that is neither exceeded nor recovered only lets the learned conditions age.
         return checks or [Check(LEVEL_THRESHOLDS[0], "", 0.0, exceeded=False, recovered=False)]
-
-    def _defect_checks(self, reading: Reading, diagnosis: Diagnosis) -> list[Check]:
-        found = diagnosis.finding != "none" and diagnosis.impact_share >= self._settings.min_impact_share
-        if not diagnosis.searched or (not found and self.is_calm):
-            return []
-        neighbour, checks = "", []
-        if found:
-            note_line(self.unit, reading, diagnosis)
-            neighbour = line_source(self.unit, reading.time_ns)
-        findings = {NEIGHBOUR} if neighbour else {diagnosis.finding, "unspecified"}
-        for each in self._defects:
-            shown = found and each.finding in findings
-            detail = _strikes_text(reading, diagnosis, each.name) if shown else ""
-            checks.append(
-                Check(
-                    each,
-                    reading.channel,
-                    diagnosis.impact_share,
-                    shown,
-                    not shown,
-                    detail,
-                    neighbour=neighbour,
-                )
-            )
-        return checks
 
     @classmethod
     def present_value(cls, unit: Unit, threshold_name: str) -> PresentValue | None:
@@ -153,8 +106,10 @@ class AbnormalNoise(LearningRule):
                 f"{check.detail} This is consistent with {pattern.cause}.",
                 pattern.remedy.format(bearing=spare),
             )
+        if not level_of(threshold.name):
+            return damage_text(check, spare)
         if threshold.severity == "critical":
-            damage = f"damage on {_PLACES[finding]}" if finding in _PLACES else "damage"
+            damage = f"damage on {PLACES[finding]}" if finding in PLACES else "damage"
             return AlertText(
                 f"{check.detail} A rise this large is consistent with {damage} at a late stage.",
                 f"Check it now, and prepare to replace {spare}.",
@@ -169,16 +124,10 @@ class AbnormalNoise(LearningRule):
                 f"{check.detail}{level_forecast_text(self.unit, check)} It may be no more than the load.",
                 "Listen to it on the next round. This becomes a warning if it lasts or grows.",
             )
-        if threshold.name in LEVELS:
-            return AlertText(
-                f"{check.detail}{level_forecast_text(self.unit, check)} "
-                "Likely too little grease, dirt or the start of damage; a level alone cannot tell which.",
-                "Listen to it and check its grease this week. "
-                f"If the level stays up, plan to replace {spare}.",
-            )
         return AlertText(
-            f"{check.detail} Likely fatigue, trapped debris or a dent.",
-            f"Replace {spare} at the next chance.",
+            f"{check.detail}{level_forecast_text(self.unit, check)} "
+            "Likely too little grease, dirt or the start of damage; a level alone cannot tell which.",
+            f"Listen to it and check its grease this week. If the level stays up, plan to replace {spare}.",
         )
 
     def coverage(self) -> list[Coverage]:
@@ -191,13 +140,17 @@ class AbnormalNoise(LearningRule):
     def _waveform_coverage(self) -> list[Coverage]:
         config = self.unit.config
         orders = config.bearing.orders.strikes_per_turn()
-        if not orders:
-            text = "no defect frequencies; give bearing.bpfo_order, bpfi_order and bsf_order"
-            return [Coverage("off", text, "bpfo_order")]
         rates = ", ".join(f"{part.replace('_', ' ')} {order:.3f}" for part, order in orders.items())
-        lines = [
-            Coverage("on", f"from waveforms; strikes per turn: {rates} ({config.bearing.orders_source})")
-        ]
+        if orders:
+            lines = [
+                Coverage("on", f"from waveforms; strikes per turn: {rates} ({config.bearing.orders_source})")
+            ]
+        else:
+            text = "naming the damaged part; give bearing.bpfo_order, bpfi_order and bsf_order"
+            lines = [
+                Coverage("on", "from waveforms, at any rate of impacts"),
+                Coverage("off", text, "bpfo_order"),
+            ]
         if counts := config.bearing.count_in_doubt:
             text = (
                 f"it may have {counts}, and each number is tried; give bearing.balls, or the maker's orders"
@@ -207,13 +160,3 @@ class AbnormalNoise(LearningRule):
             text = "without rpm, waveforms are judged only while a speed_rpm is measured"
             lines.append(Coverage("warning", text, "rpm"))
         return lines
-
-
-def _strikes_text(reading: Reading, diagnosis: Diagnosis, finding: str) -> str:
-    strikes = f"is struck {diagnosis.line_hz:.1f} times a second{on_axis(reading)}"
-    if finding == NEIGHBOUR:
-        return f"{strikes}."
-    place = _PLACES.get(finding)
-    meaning = f"the rate of damage on {place}" if place else "which fits damage on more than one part"
-    evidence = f" {diagnosis.evidence.words}" if diagnosis.evidence else ""
-    return f"{strikes}, {meaning} (confidence {diagnosis.confidence:.2f}).{evidence}"

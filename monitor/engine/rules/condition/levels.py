@@ -22,12 +22,13 @@ from monitor.model.times import DAY_NS, HOUR_NS, MINUTE_NS, SECOND_NS
 ENERGY_LEVELS = tuple(
     name for name, each in QUANTITIES.items() if each.learning and each.learning.measures_energy
 )
+_WITH_SHAFT_LINES = ("acceleration_rms_g", "acceleration_peak_g")
 # Readings closer than this add little once there is a baseline. Ten seconds would not allow for jitter.
 _SAMPLE_EVERY_NS = 9 * SECOND_NS
 # Once a rise must last this long anyway, a quiet level needs no closer look.
 _SLOW_SAMPLE_EVERY_NS = 290 * SECOND_NS
 _SLOW_AFTER_NS = DAY_NS
-_MAX_CHANNELS = 8
+MAX_CHANNELS = 8
 # A rise must outlast a hammer or a hose. A bearing that has run well for days does not fail within minutes.
 _SHORTEST_RISE_NS = MINUTE_NS
 _LONGEST_RISE_NS = 15 * MINUTE_NS
@@ -103,7 +104,7 @@ def sample_level(rule: Rule, reading: Reading, name: str, learning: Learning) ->
         if can_wait and track.baselines[0].is_ready:
             return None
     quantity = QUANTITIES[name]
-    level_db = to_db(quantity, reading.values[name])
+    level_db = to_db(quantity, _without_shaft_rise(reading, name, track))
     # Unit.remember has just worked out both the stop and the speed.
     if level_db is None or unit.state.stopped_since_ns is not None or unit.may_be_starting(time_ns):
         if track:
@@ -112,7 +113,7 @@ def sample_level(rule: Rule, reading: Reading, name: str, learning: Learning) ->
         return None
     if track is None:
         tracks = unit.state.learned.tracks.setdefault(name, {})
-        if len(tracks) >= _MAX_CHANNELS:
+        if len(tracks) >= MAX_CHANNELS:
             del tracks[min(tracks, key=lambda each: tracks[each].sampled_ns)]
         track = tracks[channel] = LevelTrack(time_ns, time_ns)
     speed_rpm, least_db = unit.state.running_speed_rpm or 0.0, 20 * math.log10(learning.least_rise_factor)
@@ -124,6 +125,15 @@ def sample_level(rule: Rule, reading: Reading, name: str, learning: Learning) ->
     if excess_db is None or (not track.exceeded_count and rule.is_calm):
         return None
     return Level(quantity, learning, track, excess_db)
+
+
+def _without_shaft_rise(reading: Reading, name: str, track: LevelTrack | None) -> float:
+    """Leaves out what the 1x and 2x lines add above normal, as that is unbalance or misalignment and no noise."""
+    value = reading.values[name]
+    if not (reading.diagnosis and name in _WITH_SHAFT_LINES and track and track.baseline.is_ready):
+        return value
+    rest = value * math.sqrt(max(0.0, 1 - reading.diagnosis.shaft_share))
+    return max(rest, min(value, amplitude(track.baseline.normal_db)))
 
 
 def tracks_of(unit: Unit, quantity: str) -> Iterator[LevelTrack]:

@@ -13,8 +13,7 @@ from monitor.engine.baselines.state import DefectLine
 from monitor.engine.rules.condition.levels import ENERGY_LEVELS, peers_tracks, tracks_of
 from monitor.engine.state import MAX_AGE_NS
 from monitor.engine.unit import Unit
-from monitor.model.findings import Diagnosis
-from monitor.model.quantities import ACCELERATION
+from monitor.model.findings import Diagnosis, LineFamily
 from monitor.model.readings import Reading
 from monitor.model.times import HOUR_NS, SECOND_NS
 
@@ -87,15 +86,12 @@ def _pause_ns(unit: Unit) -> float:
     return median(unit.state.liveness.pauses_s or [0]) * SECOND_NS
 
 
-def note_line(unit: Unit, reading: Reading, diagnosis: Diagnosis) -> None:
+def note_line(unit: Unit, reading: Reading, diagnosis: Diagnosis, family: LineFamily) -> None:
     """Keeps the size of the defect line that a waveform shows. Only one in g compares between sensors."""
-    level_g = reading.values.get("high_frequency_rms_g") or reading.values.get(ACCELERATION)
-    if diagnosis.finding == "none" or not (level_g and diagnosis.speed_rpm):
+    if not (size_g := diagnosis.size_g(family.impact_share)):
         return
-    lines, size_g = unit.state.learned.lines, math.sqrt(diagnosis.impact_share) * level_g
-    line = DefectLine(
-        reading.time_ns, diagnosis.line_hz, 60 * diagnosis.line_hz / diagnosis.speed_rpm, size_g
-    )
+    lines = unit.state.learned.lines
+    line = DefectLine(reading.time_ns, family.order * diagnosis.speed_rpm / 60, family.order, size_g)
     if (old := lines.get(reading.channel)) and _is_same(old, line):
         line.size_g = old.size_g + _SIZE_SMOOTHING * (size_g - old.size_g)
     unit.state.learned.lines = {name: each for name, each in lines.items() if _is_fresh(each, line.time_ns)}

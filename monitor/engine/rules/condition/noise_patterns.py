@@ -1,6 +1,6 @@
 """NTN's table 14.8 of abnormal noise: what each sound comes from, and what to do about it."""
 
-from typing import NamedTuple, get_args
+from typing import NamedTuple
 
 from monitor.catalog.ntn_units import CATALOGUE
 from monitor.engine.debouncer import Check, Threshold
@@ -13,6 +13,8 @@ from monitor.model.readings import Reading
 
 # After this many waveforms without any of the sounds, one that appears is new.
 _PLAIN_RECORDS = 10
+# The sounds have been recognised in simulated signals only, so none is critical. Heat and levels have own limits.
+_SEVERITIES: tuple[Severity, ...] = ("notice", "warning")
 
 
 class NoisePattern(NamedTuple):
@@ -61,7 +63,7 @@ NOISE_PATTERNS = {
 PATTERN_THRESHOLDS = [
     Threshold(f"{name} {severity}", severity, 1, f"{CATALOGUE}, table 14.8, row {sound.row}", name, priority)
     for priority, (name, sound) in enumerate(NOISE_PATTERNS.items(), 1)
-    for severity in get_args(Severity)
+    for severity in _SEVERITIES
 ]
 
 
@@ -69,7 +71,7 @@ def pattern_checks(rule: Rule, reading: Reading, signs: dict[str, Sign]) -> list
     """Checks the waveform for each pattern at each severity, and notes a waveform that has none."""
     unit, learned = rule.unit, rule.unit.state.learned
     if not signs:
-        may_learn = unit.may_learn(reading) and not unit.state.is_open(rule.name)
+        may_learn = unit.may_learn(reading) and not unit.state.shows_trouble(rule.name)
         if may_learn and learned.plain_records < _PLAIN_RECORDS:
             learned.plain_records += 1
         if rule.is_calm:
@@ -91,8 +93,6 @@ def pattern_checks(rule: Rule, reading: Reading, signs: dict[str, Sign]) -> list
 
 def _severity(sound: str, *, new: bool, louder: bool, hotter: bool) -> Severity | None:
     """Weighs a pattern by what else is known, as a process can knock and a gear can whine for ever."""
-    if sound == "tight_clearance" and hotter:
-        return "critical"
     if louder or hotter:
         return "warning"
     return "notice" if new or RECORD_SUFFICES[sound] else None
