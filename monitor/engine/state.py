@@ -118,7 +118,7 @@ class UnitState(Struct, omit_defaults=True):
         return alert is not None and alert.severity != "notice"
 
     def shows_trouble(self, rule: str) -> bool:
-        """Tells whether the rule has an open alert for more than the first start or lines that it always had."""
+        """Tells whether the rule has an open alert, other than for the first start or for faint lines."""
         return self.is_open(rule) and self.alarms[rule].open_threshold != FAINT and not self.is_start_unsure()
 
     def is_start_unsure(self) -> bool:

@@ -24,6 +24,11 @@ RECORD_SUFFICES = {
 }
 
 
+def size_g(impact_share: float, level_g: float) -> float:
+    """Estimates the RMS of the impacts alone, from their share of the energy and the record's level."""
+    return math.sqrt(impact_share) * level_g
+
+
 class Sign(Struct, frozen=True):
     """Describes one of the sounds in `RECORD_SUFFICES`, as one record shows it."""
 
@@ -39,7 +44,7 @@ class Evidence(Struct, frozen=True):
     band_hz: tuple[float, float]
     """The impacts ring most clearly in this band of the spectrum."""
     lines_hz: list[float]
-    """These harmonics of the impacts' rate stand clear of the noise in that band's envelope. Bursts have none."""
+    """These harmonics of the impacts' rate stand clear of the noise in that band. Bursts have none."""
     sidebands_hz: list[float]
     """They lie one shaft rate from a harmonic for an inner race, and one cage rate for a ball."""
     words: str
@@ -100,15 +105,11 @@ class Diagnosis(Struct, frozen=True):
     element_count: int | None = None
     """The named race's lines fit this number of balls or rollers, where that was in doubt."""
     families: list[LineFamily] = []
-    """The finding's family comes first. The others may be far too faint for one record to prove them."""
+    """The highest comes first. They may be far too faint for one record to prove them."""
     level_g: float = 0.0
-    """The impacts' shares are taken of this RMS. It is too low in a clipped record, and 0 in one of unknown scale."""
+    """The impacts' size is a share of this RMS. It is too low if clipped, and 0 if the scale is unknown."""
     shaft_share: float = 0.0
     """The 1x and 2x lines carry this share of the acceleration's power."""
-
-    def size_g(self, impact_share: float) -> float:
-        """Estimates the RMS of the impacts alone."""
-        return math.sqrt(impact_share) * self.level_g
 
     def not_searched_words(self) -> list[str]:
         return [

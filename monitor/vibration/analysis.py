@@ -3,7 +3,7 @@
 1. `signal_quality` refuses a flat record and flags a clipped one, and `levels` measures the others.
 2. `record` prepares the envelope spectra of a record that is long enough and sampled fast enough.
 3. `observation` gathers the lines and impacts in them that no other part of the machine explains.
-4. `defects` decides whether these are damage and on which part, and `diagnosis` puts that into words.
+4. `defects` decides whether these are damage and on which part, and `evidence` puts that into words.
 5. Where there is no damage, `noise_patterns` looks for the sounds of other faults, such as looseness.
 
 Whether damage is new or growing takes the unit's history, and is judged by the engine.
@@ -16,7 +16,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from monitor.model.errors import PayloadError
-from monitor.model.findings import Diagnosis
+from monitor.model.findings import Diagnosis, size_g
 from monitor.model.quantities import ACCELERATION
 from monitor.model.readings import STANDSTILL_BELOW_RPM, Reading, Waveform
 from monitor.physics.frequencies import DefectOrders
@@ -95,7 +95,6 @@ def analyse(
         shaft_share=levels.shaft_share(acceleration, shaft_hz, SPEED_ERROR),
     )
     if measured and not reading.invalid:
-        reading.values["defect_rms_g"] = diagnosis.size_g(
-            diagnosis.families[0].impact_share if diagnosis.families else 0
-        )
+        highest_share = max((each.impact_share for each in diagnosis.families), default=0.0)
+        reading.values["defect_rms_g"] = size_g(highest_share, diagnosis.level_g)
     return reading, clipping or slow

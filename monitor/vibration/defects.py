@@ -5,19 +5,21 @@ strong enough. The nearer the family lies to a part's rate, the less strength it
 rate whose impacts are too faint for that still counts if it has many lines, but it names no part: a bearing
 that is damaged elsewhere shows such lines too.
 
-A part is named only if its pattern clearly outweighs every other part's, and no lines that fit no part clearly
-outweigh it. Otherwise the finding is "unspecified".
+A part is named only if its pattern clearly outweighs every other part's, and no other lines are
+higher than its own. Otherwise the finding is "unspecified".
 """
 
 from functools import partial
 from typing import NamedTuple
 
-from monitor.vibration.observation import Family, Observation
+from monitor.vibration.families import Family
+from monitor.vibration.impacts import IrregularImpacts
+from monitor.vibration.observation import Observation
 from monitor.vibration.parts import RACES
 
 
 class Thresholds(NamedTuple):
-    """Holds the settings that were fitted on measured records. The benchmark fits them anew without each rig."""
+    """Holds the settings that are fitted on measured records, anew without each rig by the benchmark."""
 
     impact_share: float = 0.1
     """At a part's very rate, the impacts must carry this share of their band's energy."""
@@ -40,11 +42,12 @@ class Verdict(NamedTuple):
     finding: str
     margin: float
     """From 1 on there is damage. With "none" this is the margin of the nearest miss."""
-    family: Family | None = None
-    """The finding rests on this family, or else on the bursts."""
+    grounds: Family | IrregularImpacts | None = None
+    """Every finding but "none" has them."""
     rivals: tuple[str, ...] = ()
     """These parts fit about equally."""
     faint: bool = False
+    """Sound bearings too may have lines as faint as these."""
 
 
 def judge(observation: Observation, thresholds: Thresholds = FITTED) -> Verdict:
@@ -56,7 +59,7 @@ def judge(observation: Observation, thresholds: Thresholds = FITTED) -> Verdict:
         # Races are struck at an even pace, so weak lines of theirs do not explain bursts, while a ball's do.
         suspects = [each for each in significant if each.part == "ball" or margin(each) >= _LEAD]
         if not suspects:
-            return Verdict("unspecified", burst_margin)
+            return Verdict("unspecified", burst_margin, impacts)
         return _name_part(suspects, suspects, burst_margin)
     if clear := [each for each in significant if margin(each) >= 1]:
         return _name_part(clear, significant, max(map(margin, clear)))
@@ -71,7 +74,7 @@ def judge(observation: Observation, thresholds: Thresholds = FITTED) -> Verdict:
 
 def _margin(thresholds: Thresholds, family: Family) -> float:
     factor = _CAGE_FACTOR if family.part == "cage" else 1
-    strength = family.prior * family.impact_share / thresholds.impact_share
+    strength = family.prior * family.series.impact_share / thresholds.impact_share
     return 0 if family.doubt else min(family.series.significance, strength) / factor
 
 

@@ -40,9 +40,9 @@ _TONE_CAP = 3.0
 # because each spans less than half of them.
 _SERIES_HARMONICS = 11
 _SAMPLES_PER_CYCLE = 3
-# The envelopes fade out up to this multiple of their top frequency. A sheer cut would ring around each impact.
+# The envelopes fade out up to this multiple of their top frequency, as a sheer cut rings around each impact.
 _ROLL_OFF = 1.3
-# The logarithm sets in at this multiple of the usual level, which Gaussian noise passes in one sample of 1,000.
+# The logarithm sets in at this multiple of the usual level, which Gaussian noise passes once in 1,000.
 _KNEE = 10
 _MEDIAN_STRIDE = 5
 # An impact stands 15 dB above the usual level, which Gaussian noise does once in a thousand million samples.
@@ -120,10 +120,10 @@ def peak_shares(rows: Rows) -> Rows:
 
 
 def compressed(rows: Rows) -> Rows:
-    """Takes the logarithm of the high peaks, so that a few large impacts neither hide a pattern nor make one.
+    """Takes the logarithm of high peaks, so that a few large impacts neither hide a pattern nor make one.
 
-    The logarithm of the envelope is known to resist impulsive noise (Borghesani and Shahriar). Here it sets in
-    only well above the usual level, and so leaves the depth of a faint modulation as it is.
+    The logarithm of the envelope is known to resist impulsive noise (Borghesani and Shahriar). Here it sets
+    in only well above the usual level, and so leaves the depth of a faint modulation as it is.
     """
     knee = _KNEE * usual_levels(rows)
     logs: Rows = rows.clip(0, knee) + knee * np.log(np.maximum(rows / knee, 1))

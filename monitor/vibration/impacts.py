@@ -15,8 +15,8 @@ from monitor.vibration.envelope import IMPACT_POWER_RATIO, usual_levels
 from monitor.vibration.record import PreparedRecord
 from monitor.vibration.spectra import Reals, peaks_above, squared_magnitude
 
-# Whitening lifts the ticks of a sound machine's quietest bands, so only a band with this share of the record's
-# energy is heard.
+# Whitening lifts the ticks of a sound machine's quietest bands, so only a band with this share of the
+# record's energy is heard.
 _LOUD_SHARE = 0.1
 # An impact rings on, so peaks within this share of a turn are one.
 _RINGING_TURNS = 1 / 8

@@ -4,7 +4,8 @@ from typing import Literal
 
 import numpy as np
 
-from monitor.vibration.harmonics import MULTIPLES, HarmonicSearch, HarmonicSeries
+from monitor.vibration.harmonics import MULTIPLES, HarmonicSeries
+from monitor.vibration.lines import EnvelopeLines
 from monitor.vibration.record import PreparedRecord
 from monitor.vibration.spectra import Reals, Spectra
 from monitor.vibration.speed import SPEED_ERROR, near_multiple
@@ -14,58 +15,56 @@ _ALIKE_SHARE = 0.8
 # The slowest impacts to consider are a cage's, at about a third of the shaft's rate.
 _SLOWEST_ORDER = 1 / 3
 _LEAST_SPACING_BINS = 4
+# Two lines this near to each other merge into one peak.
+_MERGING_BINS = 1.5
 # A line's surroundings reach this many shaft orders to each side, which is just short of its sidebands.
 _CROWD_ORDERS = 0.9
 # Noise reaches this power in one bin of 3,000.
 _CROWD_POWER = 8.0
-_LEAST_CONTRAST = 1.2
-_USUAL_SPEED_ERROR = 0.03
-_SAME_LINE_BINS = 1.5
 _POLES = (2, 4, 6, 8)
 
 
-def is_in_step(record: PreparedRecord, series: HarmonicSeries, turns: int = 1) -> bool:
-    """Tells whether the series cannot be told from one that comes a whole number of times in so many turns."""
-    rate_hz = np.array([series.rate_hz])
-    reach_hz = series.reach_hz(rate_hz, record.envelope_spectra)
-    # Broad humps are weak evidence, so a stated speed is not trusted to set them apart from the shaft.
-    if series.smear > _USUAL_SPEED_ERROR and not record.shaft.certain:
-        reach_hz += _USUAL_SPEED_ERROR * rate_hz
-    return near_multiple(rate_hz, (record.shaft.rate_hz / turns,), reach_hz).item()
+def is_in_step(record: PreparedRecord, series: HarmonicSeries, *, turns: int = 1, error: float = 0.0) -> bool:
+    """Tells whether the series may come a whole number of times in so many turns.
+
+    `error` is the share by which the shaft's rate is taken to be off, beyond what the spectrum resolves.
+    """
+    rate_hz, bin_hz = np.array([series.rate_hz]), record.envelope_spectra.bin_hz
+    # The shaft's rate is known to a tenth of a bin, and that error grows with each harmonic.
+    reach_hz = np.maximum(rate_hz / record.shaft.rate_hz * bin_hz / 10, series.reach_hz(rate_hz, bin_hz))
+    return near_multiple(rate_hz, (record.shaft.rate_hz / turns,), reach_hz + error * rate_hz).item()
 
 
-def is_one_of_a_crowd(search: HarmonicSearch, record: PreparedRecord, series: HarmonicSeries) -> bool:
+def is_one_of_a_crowd(lines: EnvelopeLines, series: HarmonicSeries) -> bool:
     """Tells whether other lines around the harmonics are about as high as these.
 
     A belt or a gearbox's slower shaft fills the spectrum with lines, and some of them line up by chance.
     """
-    lines_hz, amplitudes = search.peaks(series.row, _CROWD_POWER)
+    record, (lines_hz, amplitudes) = lines.record, lines.sharp_lines(series.row, _CROWD_POWER)
     apart_hz = abs(lines_hz - MULTIPLES[:, None] * series.rate_hz)
-    is_other = apart_hz > 3 * series.reach_hz(lines_hz, record.envelope_spectra)
+    is_other = apart_hz > 3 * series.reach_hz(lines_hz, record.envelope_spectra.bin_hz)
     around = amplitudes * (is_other & (apart_hz <= _CROWD_ORDERS * record.shaft.rate_hz))
     highest = around.max(axis=1, initial=0)[series.amplitudes > 0]
-    return bool(series.amplitudes.sum() < _LEAST_CONTRAST * highest.sum())
+    return bool(highest.sum() > _ALIKE_SHARE * series.amplitudes.sum())
 
 
 def slower_series(
     record: PreparedRecord, series: HarmonicSeries, least_divisor: int
 ) -> Literal["", "shaft", "other"]:
-    """Tells whether the lines are every n-th harmonic of slower impacts, and if these come with the shaft.
+    """Tells whether the lines are every n-th harmonic of slower impacts, and whose impacts those are.
 
-    A slower series has lines of like height half way between these, where a defect's own sidebands have mostly
-    faded. Lines that stand where such sidebands would are the shaft's only if the series may be in step with it.
-    `least_divisor` is the lowest n.
+    A slower series has lines of like height half way between these, where a defect's own sidebands have
+    mostly faded. Lines that stand just where such sidebands would are the shaft's only if the series may be
+    in step with it. `least_divisor` is the lowest n.
     """
     spectra, shaft = record.envelope_spectra, record.shaft
     slowest_hz = max(_SLOWEST_ORDER * shaft.rate_hz, _LEAST_SPACING_BINS * spectra.bin_hz)
     divisors = np.arange(least_divisor, int(series.rate_hz / slowest_hz) + 1)
     half = divisors // 2 / divisors
     between = _mean_amplitude(spectra, series, np.array([1 - half, 1 + half, 2 - half, 2 + half]))
-    apart_hz = (
-        series.rate_hz
-        * half[between >= _ALIKE_SHARE * _mean_amplitude(spectra, series, np.array([[1], [2]]))]
-    )
-    if not near_multiple(apart_hz, (shaft.rate_hz,), _SAME_LINE_BINS * spectra.bin_hz).all():
+    own = _mean_amplitude(spectra, series, np.array([[1], [2]]))
+    apart_hz = series.rate_hz * half[between >= _ALIKE_SHARE * own]
+    if not near_multiple(apart_hz, (shaft.rate_hz,), _MERGING_BINS * spectra.bin_hz).all():
         return "other"
     return "shaft" if len(apart_hz) and (is_in_step(record, series, turns=2) or not shaft.certain) else ""
 
@@ -81,7 +80,7 @@ def is_at_motor_pulses(record: PreparedRecord, series: HarmonicSeries) -> bool:
 
 
 def _mean_amplitude(spectra: Spectra, series: HarmonicSeries, multiples: Reals) -> Reals:
-    """Averages the lines at each column's multiples of the series' rate."""
+    """Averages the lines at each column's multiples of the series' rate, masked or not."""
     lines_hz = multiples[..., None] * series.rate_hz
     if series.smear:
         points = spectra.points(lines_hz * (1 + series.smear * np.linspace(-0.5, 0.5, 15)))

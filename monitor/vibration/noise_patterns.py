@@ -3,7 +3,8 @@
 The most impulsive band's envelope is cut into shaft turns, and the median over the turns shows what recurs at
 the same angle, as in synchronous averaging. One long burst in a turn is a ring that slips on its shaft. Short
 knocks are a skewed mounting if their force is even, and looseness if it is not. The single clicks that
-`impacts` finds are dirt. Lines at half orders of the spectrum are looseness too, and `tonal_noise` has the last two sounds.
+`impacts` finds are dirt. Lines at half orders of the spectrum are looseness too, and `tonal_noise` has the
+last two sounds.
 
 The table describes the sounds only in words. The detectors and their thresholds are our own, and have met
 these faults in simulated signals only.

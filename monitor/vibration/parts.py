@@ -1,4 +1,4 @@
-"""Says which part of a bearing a harmonic series fits, by weighing whole patterns of lines.
+"""Knows at which rates each part of a bearing is struck, and which pattern of lines its damage makes.
 
 A defect is struck at a fixed multiple of shaft speed, its defect order, and so puts a line at that rate and
 at its harmonics. Damage that turns through the load zone adds sidebands: an inner race at the shaft's rate,
@@ -15,20 +15,22 @@ from typing import NamedTuple
 import numpy as np
 
 from monitor.physics.frequencies import DefectOrders
-from monitor.vibration.harmonics import MULTIPLES, HarmonicSearch, HarmonicSeries
+from monitor.vibration.harmonics import MULTIPLES, HarmonicSeries
+from monitor.vibration.lines import EnvelopeLines
 from monitor.vibration.speed import SPEED_ERROR, Shaft
 
 # Orders are off by up to this share, and estimated ones by a little more.
 _ORDER_ERROR, _ESTIMATE_ERROR = 0.03, 0.01
-# The balls of a lightly loaded bearing skid, which slows the outer race's impacts by up to this share more. The
-# inner race's gain what those lose, as the two always add up to the same, and that is about half the share.
+# The balls of a lightly loaded bearing skid, which slows the outer race's impacts by up to this share more.
+# The two races' rates always add up to the same, so the faster inner race's rises by about half that share.
 _SKID = 0.025
 # Lines at the end of a window, or in none, count this much of what they would at a part's very rate.
 FAR = 0.65
 RACES = ("outer_race", "inner_race")
+# A sideband is worth a mention from this share of its line's height.
 _SIDEBAND_SHARE = 0.25
 _SIDEBANDS = np.arange(-2, 3)
-# These are the heights of a line and its sidebands, for a load zone of about half a turn and for a steady load.
+# These are the heights of a line and its sidebands, for a load zone of half a turn and for a steady load.
 _SWELLING, _STEADY = np.array([0.3, 0.65, 1, 0.65, 0.3]), np.array([0, 0.2, 1, 0.2, 0])
 
 
@@ -38,7 +40,7 @@ class Geometry(NamedTuple):
     orders: DefectOrders
     estimated: bool = False
     element_count: tuple[int, int] | None = None
-    """Gives the fewest and the most balls or rollers that it may have. `orders` are for the likeliest number."""
+    """Gives the fewest and the most balls or rollers that it may have. `orders` are for the likeliest."""
 
 
 class Window(NamedTuple):
@@ -83,7 +85,7 @@ def defect_orders(orders: DefectOrders) -> dict[str, float]:
 
 
 def orders_by_count(geometry: Geometry) -> list[tuple[str, int | None, float]]:
-    """Lists each part's order. Those of the races are proportional to the number of elements, and add up to it."""
+    """Lists each part's order. The races' are proportional to the number of elements, and add up to it."""
     orders, (fewest, most) = geometry.orders, geometry.element_count or (0, 0)
     listed: list[tuple[str, int | None, float]] = []
     for part, order in defect_orders(orders).items():
@@ -112,10 +114,10 @@ def windows_of(shaft: Shaft, geometry: Geometry) -> list[Window]:
     return windows
 
 
-def pattern_of(search: HarmonicSearch, series: HarmonicSeries, spacing_hz: float, *, swells: bool) -> Pattern:
-    """Measures a series with its sidebands, which are `spacing_hz` apart and strong if the damage `swells`."""
+def pattern_of(lines: EnvelopeLines, series: HarmonicSeries, spacing_hz: float, *, swells: bool) -> Pattern:
+    """Measures a series with its sidebands, which are `spacing_hz` apart, and strong if it `swells`."""
     lines_hz = MULTIPLES[:, None] * series.rate_hz + _SIDEBANDS * spacing_hz
-    measured = search.amplitudes(series, lines_hz.ravel()).reshape(lines_hz.shape)
+    measured = lines.measure(series.row, np.maximum(lines_hz, series.rate_hz / 2), series.smear).amplitudes
     # However impacts swell and fade, no sideband is higher than its own harmonic. The rest is another line's.
     amplitudes = np.minimum(measured, series.amplitudes[:, None])
     amplitudes[:, _SIDEBANDS == 0] = series.amplitudes[:, None]
@@ -123,6 +125,6 @@ def pattern_of(search: HarmonicSearch, series: HarmonicSeries, spacing_hz: float
     shown = (abs(_SIDEBANDS) == 1) & (amplitudes[:2] > _SIDEBAND_SHARE * series.amplitudes[:2, None])
     return Pattern(
         float((amplitudes @ template).mean() / np.linalg.norm(template)),
-        float(np.linalg.norm(np.sort(amplitudes, axis=None)[:-1])),
+        float(np.linalg.norm(np.sort(amplitudes if swells else series.amplitudes, axis=None)[:-1])),
         lines_hz[:2][shown].round(2).tolist(),
     )

@@ -10,6 +10,7 @@ from monitor.vibration.levels import Samples
 from monitor.vibration.spectra import Rows, Spectra, interpolated, spectra_of
 from monitor.vibration.speed import Shaft, angular_resampling, find_shaft
 
+# The pulses of a flow or a gear put less than this share of a band's energy into high peaks.
 _SHARP_SHARE = 0.5
 
 
@@ -26,14 +27,14 @@ class PreparedRecord:
     """Its one row is the low end of the acceleration's spectrum, where the shaft's lines are."""
     bands_hz: list[tuple[float, float]]
     envelopes: Rows
-    """Row i is the squared envelope of band i. It keeps the spikes that `envelope_spectra` leaves out."""
+    """Row i is the squared envelope of band i. Its peaks are not compressed, as they are for the spectra."""
     peak_shares: Rows
     """Has for each band the share of its energy that lies in sharp impacts."""
     envelope_spectra: Spectra
 
     @property
     def has_sharp_impacts(self) -> NDArray[np.bool_]:
-        """Tells for each band whether it is mostly impacts, which the pulses of a flow or a gear never are."""
+        """Tells for each band whether it is mostly impacts."""
         return self.peak_shares >= _SHARP_SHARE
 
     @property
@@ -51,11 +52,11 @@ def prepare(samples: Samples, rate_hz: float, speed_rpm: float, top_order: float
         return spectra_of(rows, duration_s, stated_hz, envelopes.top_hz)
 
     rows, baseband = envelopes.rows, envelopes.baseband
-    cut = compressed(rows)
-    envelope_spectra = spectra(cut)
-    if (positions := angular_resampling(cut, envelope_spectra)) is not None:
-        rows, baseband, cut = (interpolated(each, positions) for each in (rows, baseband, cut))
-        envelope_spectra = spectra(cut)
+    logs = compressed(rows)
+    envelope_spectra = spectra(logs)
+    if (positions := angular_resampling(logs, envelope_spectra)) is not None:
+        rows, baseband, logs = (interpolated(each, positions) for each in (rows, baseband, logs))
+        envelope_spectra = spectra(logs)
     low_end = spectra(baseband)
     shaft = find_shaft(low_end, envelope_spectra, stated_hz)
     return PreparedRecord(

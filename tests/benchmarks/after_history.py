@@ -29,7 +29,7 @@ def seconds(rows, rate_hz, count):
 
 
 def first_call_out(sound_rows, later_row, *, at_same_rms=False):
-    """Returns the first warning or critical `abnormal_noise`, or None. It must not come during the history."""
+    """Returns the first warning or critical `abnormal_noise`, or None."""
     rate_hz = int(later_row["sample_rate_hz"])
     before, later = (
         seconds(sound_rows, rate_hz, SOUND_WAVEFORMS),

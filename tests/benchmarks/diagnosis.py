@@ -4,12 +4,12 @@ import time
 from collections import Counter
 
 import numpy as np
-from scipy import signal
 
 from monitor.model.readings import Waveform
+from monitor.physics.frequencies import DefectOrders
 from monitor.simulate.signals import SOUNDS, housing_acceleration_g
 from monitor.vibration.analysis import analyse
-from tests.benchmarks import history
+from tests.benchmarks import after_history, by_rig, history
 from tests.support import recordings
 from tests.support.signals import (
     RATE_HZ,
@@ -26,7 +26,6 @@ from tests.support.textbook import textbook_finding
 TONE_RECORDS = 1000
 RIGS = 100
 SOUND_RECORDS = 30
-IN_A_ROW = 3
 
 
 def own_finding(samples, rate_hz, speed_rpm, orders):
@@ -40,67 +39,8 @@ def own_finding(samples, rate_hz, speed_rpm, orders):
 METHODS = {"bearing-monitor": own_finding, "textbook": textbook_finding}
 
 
-def measured(method, row, speed_share=1.0):
-    return method(*recordings.load(row), speed_share * float(row["rpm"]), recordings.orders(row))
-
-
 def counts(names):
     return ", ".join(f"{count} {name}" for name, count in sorted(Counter(names).items()))
-
-
-def labelled(rows):
-    faulty = [row for row in rows if row["label"] not in {"healthy", "unknown"}]
-    healthy = [row for row in rows if row["label"] == "healthy"]
-    for speed_share in (1.0, 0.97, 1.03):
-        print(f"Measured: {len(faulty)} faulty and {len(healthy)} healthy, stated speed x {speed_share}")
-        for name, method in METHODS.items():
-            verdicts = [
-                (row, recordings.verdict(row["label"], measured(method, row, speed_share))) for row in faulty
-            ]
-            print(f"  {name}: {counts(verdict for _, verdict in verdicts)}")
-            for label in sorted({row["label"] for row in faulty}):
-                print(f"    {label}: {counts(verdict for row, verdict in verdicts if row['label'] == label)}")
-            graded = (verdict for row, verdict in verdicts if recordings.is_diagnosable(row))
-            print(f"    diagnosable: {counts(graded)}")
-            print(f"    healthy: {counts(measured(method, row, speed_share) for row in healthy)}")
-
-
-def other_sensors(rows, rng):
-    """The labelled records as other sensors would give them."""
-    variants = {
-        "cut into seconds": lambda x, hz: [(x[at : at + hz], hz) for at in range(0, len(x) - hz + 1, hz)],
-        "at 6.4 kHz": lambda x, hz: [(signal.resample(x, round(len(x) * 6400 / hz)), 6400)],
-        "at 3.2 kHz": lambda x, hz: [(signal.resample(x, round(len(x) * 3200 / hz)), 3200)],
-        "with as much white noise again": lambda x, hz: [(x + rng.normal(0, x.std(), len(x)), hz)],
-    }
-    for title, variant in variants.items():
-        print(f"Measured: {title}")
-        cases = [
-            (row["label"], (*record, float(row["rpm"]), recordings.orders(row)))
-            for row in rows
-            if row["label"] != "unknown"
-            for record in variant(*recordings.load(row))
-        ]
-        for name, method in METHODS.items():
-            findings = [(label, method(*case)) for label, case in cases]
-            faulty = (recordings.verdict(label, each) for label, each in findings if label != "healthy")
-            healthy = (each for label, each in findings if label == "healthy")
-            print(f"  {name}: {counts(faulty)}; healthy: {counts(healthy)}")
-
-
-def run_to_failure(rows):
-    for unit in ("ims2_b1", "ims2_b3"):
-        print(f"Measured: {unit}, record by record")
-        for name, method in METHODS.items():
-            findings = [measured(method, row) for row in rows if row["unit"] == unit]
-            outcomes = (
-                f"{findings[end]} at {end / len(findings):.1%} of the run"
-                for end in range(IN_A_ROW - 1, len(findings))
-                if findings[end] != "none" and len(set(findings[end + 1 - IN_A_ROW : end + 1])) == 1
-            )
-            half = len(findings) // 2
-            print(f"  {name}: {IN_A_ROW} in a row: {next(outcomes, 'never')}")
-            print(f"    first half: {counts(findings[:half])}; second: {counts(findings[half:])}")
 
 
 def side_by_side(title, cases, label=None):
@@ -108,14 +48,16 @@ def side_by_side(title, cases, label=None):
     findings = [[method(*case) for method in METHODS.values()] for case in cases]
     print(f"Simulated: {title}")
     for name, column in zip(METHODS, zip(*findings, strict=True), strict=True):
-        print(f"  {name}: {counts(recordings.verdict(label, each) if label else each for each in column)}")
+        print(
+            f"  {name}: {counts(recordings.verdict(label, 'none' if each in SOUNDS else each) if label else each for each in column)}"
+        )
 
 
 def tone_records(rng, *, with_blades):
     for index, speed_rpm in enumerate(rng.uniform(700, 3600, TONE_RECORDS)):
         blades = with_blades * rng.integers(1, 8)
         samples = busy_machine(rng, speed_rpm * rng.uniform(0.97, 1.03), blades=blades)
-        yield samples, RATE_HZ, speed_rpm, (SIZE_6205, SIZE_6203, SIZE_ZA2115)[index % 3]
+        yield samples, RATE_HZ, speed_rpm, (SIZE_6205, SIZE_6203, SIZE_ZA2115, DefectOrders())[index % 4]
 
 
 def rig_records(rng, part, height):
@@ -140,12 +82,21 @@ def sounds(rng):
         print(f"  {sound}: {counts(findings)}")
 
 
+def without_orders(samples, rate_hz, speed_rpm, _):
+    return diagnose(samples, rate_hz, speed_rpm, DefectOrders())
+
+
 def cost(rng):
     print("CPU in ms for each second at 25.6 kHz, as the median; healthy / damaged")
     for speed_rpm, duration_s in ((1450, 1), (1450, 8), (1450, 64), (2950, 1), (12_000, 1)):
         rig = Rig(speed_rpm=speed_rpm, rate_hz=RATE_HZ, duration_s=duration_s)
         records = [rig.record(rng), rig.record(rng, "inner_race")]
-        for name, method in {"bearing-monitor": diagnose, "textbook": textbook_finding}.items():
+        methods = {
+            "bearing-monitor": diagnose,
+            "without orders": without_orders,
+            "textbook": textbook_finding,
+        }
+        for name, method in methods.items():
             healthy_ms, damaged_ms = (median_ms_per_s(method, samples, rig) for samples in records)
             print(f"  {speed_rpm} rpm, {duration_s} s, {name}: {healthy_ms:.1f} / {damaged_ms:.1f}")
 
@@ -159,10 +110,7 @@ def median_ms_per_s(method, samples, rig):
 
 
 def main():
-    manifest, rng = list(recordings.manifest().values()), np.random.default_rng(0)
-    labelled(manifest)
-    other_sensors(manifest, np.random.default_rng(0))
-    run_to_failure(manifest)
+    rng = np.random.default_rng(0)
     side_by_side("shaft, gear and mains tones", tone_records(rng, with_blades=False))
     side_by_side("tones and a fan's pulsing flow", tone_records(rng, with_blades=True))
     side_by_side("rigs of every kind, healthy", rig_records(rng, None, 0))
@@ -175,5 +123,7 @@ def main():
 
 
 if __name__ == "__main__":
+    by_rig.main()
+    after_history.main()
     main()
     history.main()

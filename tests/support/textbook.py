@@ -25,8 +25,9 @@ def textbook_finding(samples, rate_hz, speed_rpm, orders):
         threshold = np.median(near(centre, 0.3)) * np.log(len(near(centre, _WIDTH)) / _RISK) / np.log(2)
         return np.log(near(centre, _WIDTH).max() / threshold)
 
-    score, part = max(
+    scores = [
         (np.mean([log_excess(harmonic * order * turns) for harmonic in (1, 2, 3)]), part)
         for part, order in orders.strikes_per_turn().items()
-    )
+    ]
+    score, part = max(scores, default=(0, "none"))
     return part if score > 0 else "none"

@@ -1,11 +1,12 @@
 """Compares the lines in one channel's waveforms with those that its earlier ones showed at like speed.
 
 One waveform cannot prove a faint family of lines, as noise makes such families too. But noise makes them at
-another rate each time, so a family that returns in most of the latest waveforms is real (binary integration, or
-M-of-N detection). It is new if the baseline has no such family, or only a far weaker one.
+another rate each time, so a family that returns in many of the latest waveforms is real. Radar engineers call
+this M-of-N detection. The family is new if the baseline has none at its rate, or only a far weaker one.
 
-Families are compared by their share of the band's energy, which a change of load or gain leaves alone. A waveform
-joins the baseline only once it is no longer among the latest, so that a new family is seen before it is learned.
+Families are compared by their share of the band's energy, which a change of load or gain leaves alone. A
+waveform joins the baseline only once it is no longer among the latest, so what is new is seen before it can
+be learned.
 """
 
 import math
@@ -13,7 +14,7 @@ import math
 from msgspec import Struct, field
 
 from monitor.engine.baselines.level import FIRM_AFTER_H, MAX_RANGES, SETTLED_READINGS, SPEED_RANGE
-from monitor.model.findings import Diagnosis, LineFamily
+from monitor.model.findings import Diagnosis, LineFamily, size_g
 from monitor.model.times import HOUR_NS
 
 _LATEST_WAVEFORMS, _LEAST_SIGHTINGS = 8, 4
@@ -28,7 +29,7 @@ _NEW_FACTOR = 2.0
 _LEAST_IMPACT_SHARE = 0.02
 
 
-class Waveform(Struct, array_like=True, gc=False):
+class LatestWaveform(Struct, array_like=True, gc=False):
     """Keeps what is needed of one of the latest waveforms."""
 
     level_g: float
@@ -52,12 +53,12 @@ class LineBaseline(Struct, array_like=True, gc=False):
     count: int = 0
     level_g: float = 0.0
     usual: list[UsualFamily] = field(default_factory=list)
-    latest: list[Waveform] = field(default_factory=list)
+    latest: list[LatestWaveform] = field(default_factory=list)
     called_out_g: float = 0.0
     """The impacts had this size when they first called the crew out. It is 0 while they do not."""
 
     def add(self, time_ns: int, diagnosis: Diagnosis, *, may_learn: bool) -> None:
-        self.latest.append(Waveform(float(f"{diagnosis.level_g:.4g}"), diagnosis.families, may_learn))
+        self.latest.append(LatestWaveform(float(f"{diagnosis.level_g:.4g}"), diagnosis.families, may_learn))
         if len(self.latest) <= _LATEST_WAVEFORMS:
             return
         oldest = self.latest.pop(0)
@@ -86,11 +87,18 @@ class LineBaseline(Struct, array_like=True, gc=False):
             return 0.0
         return max((each.impact_share for each in same), default=0.0)
 
-    def _as_at_usual_level(self, family: LineFamily, waveform: Waveform) -> float:
+    def earlier_size_g(self) -> float:
+        """Returns the size of the largest impacts in the latest waveforms, without the very last."""
+        earlier = self.latest[:-1]
+        return max(
+            (size_g(each.impact_share, one.level_g) for one in earlier for each in one.families), default=0.0
+        )
+
+    def _as_at_usual_level(self, family: LineFamily, waveform: LatestWaveform) -> float:
         """A line that only stands out because the machine runs more quietly has not grown."""
         return family.impact_share * (min(1.0, waveform.level_g / self.level_g) ** 2 if self.level_g else 1.0)
 
-    def _learn(self, waveform: Waveform) -> None:
+    def _learn(self, waveform: LatestWaveform) -> None:
         self.count += 1
         self.level_g += (waveform.level_g - self.level_g) / self.count
         for family in waveform.families:

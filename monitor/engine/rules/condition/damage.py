@@ -1,13 +1,12 @@
 """The side of `abnormal_noise` that weighs the damage in a waveform by the unit's own history.
 
-| The waveforms show                                              | Severity |
-|-----------------------------------------------------------------|----------|
-| Faint damage that has not grown since the unit was first heard  | notice   |
-| Clear damage, or lines that are new or have grown, however faint | warning  |
-| Impacts of several times the size that first called the crew out | critical |
+Faint damage that has not grown is a notice. Clear damage is a warning, and so are lines that are new or have
+grown, however faint. It is critical once the impacts are several times as large as when they first called the
+crew out.
 """
 
-from functools import cache
+from functools import cache, partial
+from typing import NamedTuple
 
 from monitor.catalog.ntn_units import CATALOGUE
 from monitor.engine.baselines.defect_lines import LineBaseline, baseline_for
@@ -18,8 +17,7 @@ from monitor.engine.rules.condition.levels import MAX_CHANNELS
 from monitor.engine.rules.condition.neighbours import NEIGHBOUR, line_source, note_line
 from monitor.engine.rules.condition.noise_patterns import NOISE_PATTERNS
 from monitor.engine.state import FAINT
-from monitor.engine.unit import Unit
-from monitor.model.findings import PARTS, PLACES, Diagnosis, LineFamily
+from monitor.model.findings import PARTS, PLACES, Diagnosis, LineFamily, size_g
 from monitor.model.readings import Reading
 
 ORDERS_FROM = "defect frequencies: "
@@ -30,60 +28,58 @@ _PART_PRIORITY = len(NOISE_PATTERNS) + 1
 _CRITICAL_GROWTH = 4.0
 
 
+class _Damage(NamedTuple):
+    """Holds the family of lines that says most in one waveform."""
+
+    family: LineFamily
+    words: str
+    """They follow the rate of its impacts in the alert."""
+    calls_out: bool
+
+
 @cache
 def damage_thresholds(orders: str, orders_source: str, min_impact_share: float) -> list[Threshold]:
     source = f"{CATALOGUE}, table 14.8; {ORDERS_FROM}{orders_source}"
+    threshold = partial(Threshold, limit=min_impact_share, source=source, basis=orders)
     # "unspecified" counts every defect, and so catches a run of waveforms that name different parts.
-    priorities = dict.fromkeys(PARTS, _PART_PRIORITY) | {"unspecified": 0}
+    priorities = (dict.fromkeys(PARTS, _PART_PRIORITY) | {"unspecified": 0}).items()
     return [
-        *(
-            Threshold(each, "warning", min_impact_share, source, each, rank, orders)
-            for each, rank in priorities.items()
-        ),
-        *(
-            Threshold(each + _GROWN, "critical", min_impact_share, source, each, rank, orders)
-            for each, rank in priorities.items()
-        ),
-        Threshold(FAINT, "notice", min_impact_share, source, "unspecified", 0, orders),
-        Threshold(NEIGHBOUR, "notice", min_impact_share, source, NEIGHBOUR, _PART_PRIORITY, orders),
+        *(threshold(each, "warning", finding=each, priority=rank) for each, rank in priorities),
+        *(threshold(each + _GROWN, "critical", finding=each, priority=rank) for each, rank in priorities),
+        threshold(FAINT, "notice", finding="unspecified"),
+        threshold(NEIGHBOUR, "notice", finding=NEIGHBOUR, priority=_PART_PRIORITY),
     ]
 
 
 def damage_checks(
     rule: LearningRule, thresholds: list[Threshold], reading: Reading, diagnosis: Diagnosis
 ) -> list[Check]:
-    unit = rule.unit
+    unit, check = rule.unit, partial(Check, channel=reading.channel)
     baseline = _baseline_with(rule, reading, diagnosis) if rule.learns else None
-    family, detail, calls_out = _worst_family(reading, diagnosis, baseline)
-    if family is None or family.impact_share < unit.config.alerts.abnormal_noise.min_impact_share:
+    damage = _worst_damage(diagnosis, baseline)
+    if damage is None or damage.family.impact_share < unit.config.alerts.abnormal_noise.min_impact_share:
         # Clipping can hide impacts, so such a record is no sign of a cure.
-        if rule.is_calm or reading.invalid:
-            return []
-        return [Check(each, reading.channel, 0.0, exceeded=False, recovered=True) for each in thresholds]
+        is_cure = not (rule.is_calm or reading.invalid)
+        return [check(each, value=0.0, exceeded=False, recovered=True) for each in thresholds if is_cure]
 
+    family = damage.family
     note_line(unit, reading, diagnosis, family)
-    findings = {family.part or "unspecified", "unspecified"}
-    names = findings if calls_out else {FAINT}
+    often = f"{family.order * diagnosis.speed_rpm / 60:.1f} times a second" if family.order else "in bursts"
+    detail = f"is struck {often}{on_axis(reading)}"
     if neighbour := line_source(unit, reading.time_ns):
-        names, detail = {NEIGHBOUR}, f"{_strikes(reading, diagnosis, family)}."
-    elif (
-        calls_out
-        and baseline
-        and (growth := _growth(unit, baseline, diagnosis.size_g(family.impact_share))) >= _CRITICAL_GROWTH
-    ):
-        names = findings | {each + _GROWN for each in findings}
-        detail += f" The impacts are {growth:.1f} times as large as when they were first reported."
+        shown, detail = {NEIGHBOUR}, f"{detail}."
+    elif damage.calls_out:
+        shown, detail = {family.part or "unspecified", "unspecified"}, detail + damage.words
+        growth = _growth(rule, baseline, size_g(family.impact_share, diagnosis.level_g)) if baseline else 1.0
+        if growth >= _CRITICAL_GROWTH:
+            shown |= {each + _GROWN for each in shown}
+            detail += f" The impacts are {growth:.1f} times as large as when they were first reported."
+    else:
+        shown, detail = {FAINT}, detail + damage.words
+    check = partial(check, value=family.impact_share, detail=detail, neighbour=neighbour)
+    # The lines shrink again as damage spreads, so a critical alert lasts for as long as they show at all.
     return [
-        # The lines shrink again as damage spreads, so a critical alert lasts for as long as they show at all.
-        Check(
-            each,
-            reading.channel,
-            family.impact_share,
-            each.name in names,
-            each.name.removesuffix(_GROWN) not in names,
-            detail,
-            neighbour=neighbour,
-        )
+        check(each, exceeded=each.name in shown, recovered=each.name.removesuffix(_GROWN) not in shown)
         for each in thresholds
     ]
 
@@ -117,45 +113,26 @@ def _baseline_with(rule: LearningRule, reading: Reading, diagnosis: Diagnosis) -
     return baseline
 
 
-def _worst_family(
-    reading: Reading, diagnosis: Diagnosis, baseline: LineBaseline | None
-) -> tuple[LineFamily | None, str, bool]:
-    """Returns the family that says most, with its words, and whether it is worth a call-out."""
+def _worst_damage(diagnosis: Diagnosis, baseline: LineBaseline | None) -> _Damage | None:
     evidence = f" {diagnosis.evidence.words}" if diagnosis.evidence else ""
-    order = 60 * diagnosis.line_hz / diagnosis.speed_rpm if diagnosis.speed_rpm else 0.0
+    order = diagnosis.line_hz and 60 * diagnosis.line_hz / diagnosis.speed_rpm
     own = LineFamily(order, diagnosis.impact_share, diagnosis.finding if diagnosis.finding in PARTS else "")
     if diagnosis.finding != "none" and not diagnosis.faint:
-        return (
-            own,
-            f"{_strikes(reading, diagnosis, own)}, {_meaning(own)} (confidence {diagnosis.confidence:.2f}).{evidence}",
-            True,
-        )
+        return _Damage(own, f", {_meaning(own)} (confidence {diagnosis.confidence:.2f}).{evidence}", True)
     if baseline and (new := next(filter(baseline.is_new, diagnosis.families), None)):
-        usual = baseline.usual_share(new)
         change = (
-            "they have grown well beyond what is usual for it" if usual else "it did not have them before"
+            "have grown to twice their usual strength or more" if baseline.usual_share(new) else "are new"
         )
-        return (
-            new,
-            f"{_strikes(reading, diagnosis, new)}, {_meaning(new)}. The impacts are faint, but {change}.",
-            True,
-        )
-    if diagnosis.faint:
-        return own, f"{_strikes(reading, diagnosis, own)}.{evidence}", False
-    return None, "", False
-
-
-def _growth(unit: Unit, baseline: LineBaseline, size_g: float) -> float:
-    """Returns the impacts' size as a multiple of that with which they first called the crew out."""
-    if not baseline.called_out_g and unit.state.is_called_out("abnormal_noise"):
-        baseline.called_out_g = size_g
-    return size_g / baseline.called_out_g if baseline.called_out_g else 1.0
-
-
-def _strikes(reading: Reading, diagnosis: Diagnosis, family: LineFamily) -> str:
-    often = f"{family.order * diagnosis.speed_rpm / 60:.1f} times a second" if family.order else "in bursts"
-    return f"is struck {often}{on_axis(reading)}"
+        return _Damage(new, f", {_meaning(new)}. The impacts are still faint, but they {change}.", True)
+    return _Damage(own, f".{evidence}", False) if diagnosis.faint else None
 
 
 def _meaning(family: LineFamily) -> str:
     return f"the rate of damage on {PLACES[family.part]}" if family.part else "which points to damage"
+
+
+def _growth(rule: LearningRule, baseline: LineBaseline, impacts_g: float) -> float:
+    """Returns the impacts' size as a multiple of that with which they first called the crew out."""
+    if not baseline.called_out_g and rule.unit.state.is_called_out(rule.name):
+        baseline.called_out_g = baseline.earlier_size_g()
+    return impacts_g / baseline.called_out_g if baseline.called_out_g else 1.0

@@ -128,7 +128,7 @@ def sample_level(rule: Rule, reading: Reading, name: str, learning: Learning) ->
 
 
 def _without_shaft_rise(reading: Reading, name: str, track: LevelTrack | None) -> float:
-    """Leaves out what the 1x and 2x lines add above normal, as that is unbalance or misalignment and no noise."""
+    """Leaves out what the 1x and 2x lines add above normal, which is unbalance or misalignment."""
     value = reading.values[name]
     if not (reading.diagnosis and name in _WITH_SHAFT_LINES and track and track.baseline.is_ready):
         return value

@@ -13,7 +13,7 @@ from monitor.model.readings import Reading
 
 # After this many waveforms without any of the sounds, one that appears is new.
 _PLAIN_RECORDS = 10
-# The sounds have been recognised in simulated signals only, so none is critical. Heat and levels have own limits.
+# The sounds have been recognised in simulated signals only, so none of them is critical.
 _SEVERITIES: tuple[Severity, ...] = ("notice", "warning")
 
 

@@ -20,7 +20,7 @@ _ACTIONS = {
     "flat": _WIRING,
     "stuck": "Restart the sensor and its gateway; if it stays so, replace it.",
     "failure": "Restart the sensor; if it stays so, replace it.",
-    "clipped": "Listen to the bearing, as damage can do this. Then fix the sensor firmly and widen its range.",
+    "clipped": "Listen to the bearing, as damage can do this. Fix the sensor firmly and widen its range.",
     SPEED_FAULT: "Check the speed sensor and its cable, and then the drive and the vibration sensor.",
     LOAD_FAULT: "Check the meter and its cable, and then the drive and the vibration sensor.",
     VIBRATION_FAULT: "Check that the sensor is still fixed to the housing, and that this shaft turns.",

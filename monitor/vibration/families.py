@@ -1,0 +1,93 @@
+"""Takes a harmonic series as the damage of each part that it fits, unless something else explains it."""
+
+from typing import NamedTuple
+
+from monitor.vibration import interference
+from monitor.vibration.harmonics import HarmonicSeries
+from monitor.vibration.lines import EnvelopeLines
+from monitor.vibration.parts import FAR, RACES, Pattern, Window, pattern_of
+from monitor.vibration.record import PreparedRecord
+
+LIKE_THE_SHAFT = "its lines cannot be told from the shaft's harmonics"
+_LIKE_THE_MOTOR = "its lines cannot be told from the pulses of a motor"
+# A long rub in each turn stands as high above its band's usual level as impacts do, but has weaker lines.
+_LEAST_SHARP_SHARE = 0.125
+# A stated speed is usually off by less than this share.
+_USUAL_SPEED_ERROR = 0.03
+
+
+class Family(NamedTuple):
+    """Holds a harmonic series with its sidebands, as damage of the part whose window it lies in, if any."""
+
+    series: HarmonicSeries
+    window: Window | None
+    pattern: Pattern
+    doubt: str = ""
+    """Says what else may make these lines. They then show no damage, but they may hide some."""
+
+    @property
+    def part(self) -> str:
+        return self.window.part if self.window else ""
+
+    @property
+    def nearness(self) -> float:
+        return self.window.nearness(self.series.rate_hz) if self.window else FAR
+
+    @property
+    def prior(self) -> float:
+        """The windows of all counts cover so much that to fit an unlikely one is no sign of damage."""
+        return self.nearness if self.window and self.window.is_likeliest else FAR
+
+
+def families_of(
+    lines: EnvelopeLines, series: HarmonicSeries, windows: list[Window], *, has_bursts: bool
+) -> list[Family]:
+    """Returns one family for each window that holds the series, or none if it is no bearing's."""
+    record, fitting = lines.record, [each for each in windows if each.holds(series.rate_hz)]
+    fits_a_ball = any(each.part == "ball" for each in fitting)
+    # Bursts show that there is damage, and a ball's lines are then too ragged to pass the tests below.
+    if has_bursts and fits_a_ball:
+        return _in_each(lines, series, fitting, windows)
+    # A ball may strike one ring harder than the other, which puts lines at half its rate.
+    slower = interference.slower_series(record, series, least_divisor=3 if fits_a_ball else 2)
+    if slower == "other" or (slower and not fitting) or interference.is_one_of_a_crowd(lines, series):
+        return []
+    families = _in_each(lines, series, fitting, windows)
+    knows_races = any(each.part in RACES for each in windows)
+    doubt = LIKE_THE_SHAFT if slower else _doubt(record, families, knows_races=knows_races)
+    return [each._replace(doubt=doubt) for each in families]
+
+
+def _in_each(
+    lines: EnvelopeLines, series: HarmonicSeries, fitting: list[Window], windows: list[Window]
+) -> list[Family]:
+    shaft_hz = lines.record.shaft.rate_hz
+    cage_hz = next((each.expected_hz for each in windows if each.part == "cage"), shaft_hz)
+
+    def pattern(part: str) -> Pattern:
+        return pattern_of(lines, series, cage_hz if part == "ball" else shaft_hz, swells=part != "outer_race")
+
+    return [Family(series, each, pattern(each.part)) for each in fitting] or [
+        Family(series, None, pattern(""))
+    ]
+
+
+def _doubt(record: PreparedRecord, families: list[Family], *, knows_races: bool) -> str:
+    """Says why the one series of these families may come from the shaft or the motor, or returns ""."""
+    series, parts = families[0].series, {each.part for each in families}
+    may_be_a_race = not parts.isdisjoint(RACES)
+    # A race's order may be nearly whole, but it strikes far more sharply than vanes, teeth or magnetic poles.
+    is_sharp = record.has_sharp_impacts[series.row] and series.impact_share >= _LEAST_SHARP_SHARE
+    if is_sharp and (may_be_a_race or not knows_races):
+        return ""
+    # The speed is not trusted to set weak evidence apart from the shaft: lines that fit none of the known
+    # parts, and broad humps where the spectrum does not show the speed.
+    fits_nothing = knows_races and parts == {""} and not is_sharp
+    is_weak = fits_nothing or (series.smear > _USUAL_SPEED_ERROR and not record.shaft.certain)
+    if interference.is_in_step(record, series, error=is_weak * _USUAL_SPEED_ERROR):
+        return LIKE_THE_SHAFT
+    # A motor's pulses do not swell and fade with the cage.
+    swells = any(each.part == "ball" and len(each.pattern.sidebands_hz) > 1 for each in families)
+    if interference.is_at_motor_pulses(record, series) and not (may_be_a_race or swells):
+        return _LIKE_THE_MOTOR
+    return ""
