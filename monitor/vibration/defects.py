@@ -100,5 +100,5 @@ def _name_part(clear: list[Family], significant: list[Family], margin: float) ->
         return Verdict("unspecified", margin, highest)
     rivals = {each.part for each in significant if each.part and is_rival(each)}
     if rivals == {best.part}:
-        return Verdict(best.part, margin, best)
+        return Verdict("unspecified" if best.may_be_a_knock else best.part, margin, best)
     return Verdict("unspecified", margin, best, (best.part, *sorted(rivals - {best.part})))

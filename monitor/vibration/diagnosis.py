@@ -68,8 +68,9 @@ def _with_damage(
         row, line_hz, impact_share = grounds.series.row, grounds.series.rate_hz, grounds.series.impact_share
         window = grounds.window if verdict.finding in PARTS else None
         evidence = evidence_of_lines(record, grounds, verdict)
-        # The lines understate sharp impacts, whose peaks were compressed.
-        impact_share = max(impact_share, 0.0 if verdict.faint else float(record.peak_shares[row]))
+        if not verdict.faint:
+            # The lines leave out the impacts' high peaks, which were compressed.
+            impact_share += (1 - impact_share) * float(record.peak_shares[row])
     own = _line_family(record, line_hz, impact_share, window.part if window else "")
     return Diagnosis(
         verdict.finding,

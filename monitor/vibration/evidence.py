@@ -47,6 +47,8 @@ def _fit(record: PreparedRecord, family: Family, verdict: Verdict) -> str:
     if family.window is None:
         order = family.series.rate_hz / record.shaft.rate_hz
         return f" That is {order:.2f} impacts a turn, which is no known part's rate."
+    if family.may_be_a_knock:
+        return f" They lie at the rate of {PLACES[family.part]}, but a part on the shaft may knock instead."
     if verdict.finding not in PLACES:
         return f" They lie at the rate of {PLACES[family.part]}, but are not clear enough to name it."
     count = family.window.element_count

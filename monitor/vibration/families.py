@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from monitor.vibration import interference
 from monitor.vibration.harmonics import HarmonicSeries
 from monitor.vibration.lines import EnvelopeLines
@@ -14,6 +16,8 @@ _LIKE_THE_MOTOR = "its lines cannot be told from the pulses of a motor"
 _LEAST_SHARP_SHARE = 0.125
 # A stated speed is usually off by less than this share.
 _USUAL_SPEED_ERROR = 0.03
+# Noise reaches this height in one bin of 3,000.
+_CAGE_LINE_NEG_LOG_P, _LEAST_CAGE_LINES = 8.0, 3
 
 
 class Family(NamedTuple):
@@ -24,6 +28,8 @@ class Family(NamedTuple):
     pattern: Pattern
     doubt: str = ""
     """Says what else may make these lines. They then show no damage, but they may hide some."""
+    may_be_a_knock: bool = False
+    """Its sharp impacts are in step with the shaft, and nothing shows that they are the bearing's."""
 
     @property
     def part(self) -> str:
@@ -55,7 +61,24 @@ def families_of(
     families = _in_each(lines, series, fitting, windows)
     knows_races = any(each.part in RACES for each in windows)
     doubt = LIKE_THE_SHAFT if slower else _doubt(record, families, knows_races=knows_races)
-    return [each._replace(doubt=doubt) for each in families]
+    may_be_a_knock = interference.is_in_step(record, series) and not _repeats_with_the_cage(lines, series, windows)
+    return [each._replace(doubt=doubt, may_be_a_knock=may_be_a_knock) for each in families]
+
+
+def _repeats_with_the_cage(lines: EnvelopeLines, series: HarmonicSeries, windows: list[Window]) -> bool:
+    """Tells whether the series has the lines of a pattern that repeats once all balls have passed.
+
+    No two balls strike alike. The outer race's rate is the cage's times their number, even if they skid.
+    """
+    expected_hz = {each.part: each.expected_hz for each in windows if each.is_likeliest}
+    if not {"outer_race", "cage"} <= expected_hz.keys():
+        return False
+    count = max(1, round(expected_hz["outer_race"] / expected_hz["cage"]))
+    steps = np.arange(1, 2 * count)
+    # They are plainest in a band where the impacts themselves are weak, so all are tried.
+    rows = np.arange(len(lines.record.bands_hz))[:, None]
+    measured = lines.measure(rows, steps[steps != count] * series.rate_hz / count, smear=0.0)
+    return bool((measured.neg_log_p >= _CAGE_LINE_NEG_LOG_P).sum(axis=1).max() >= _LEAST_CAGE_LINES)
 
 
 def _in_each(

@@ -99,7 +99,7 @@ def worths_of(pieces, records):
 
 
 def before_the_failure():
-    """The first half of IMS test 2 comes before any published onset, and has a sound bearing's faint lines."""
+    """The first half of IMS test 2 comes before any published onset, and has faint lines."""
     runs = ([row for row in recordings.manifest().values() if row["unit"] == unit] for unit in IMS_2)
     return [row | {"label": "healthy"} for run in runs for row in run[: len(run) // 2]]
 

@@ -48,9 +48,8 @@ def side_by_side(title, cases, label=None):
     findings = [[method(*case) for method in METHODS.values()] for case in cases]
     print(f"Simulated: {title}")
     for name, column in zip(METHODS, zip(*findings, strict=True), strict=True):
-        print(
-            f"  {name}: {counts(recordings.verdict(label, 'none' if each in SOUNDS else each) if label else each for each in column)}"
-        )
+        verdicts = (recordings.verdict(label, "none" if each in SOUNDS else each) for each in column)
+        print(f"  {name}: {counts(verdicts if label else column)}")
 
 
 def tone_records(rng, *, with_blades):

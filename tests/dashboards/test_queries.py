@@ -35,6 +35,7 @@ EVERYTHING = {
     "acceleration_peak_g": 1,
     "crest_factor": 3.3,
     "kurtosis": 3,
+    "defect_rms_g": 0.02,
     "battery_v": 3.5,
     "battery_pct": 80,
 }

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from monitor.catalog.ntn_units import CATALOGUE
 from monitor.engine.baselines.defect_lines import LineBaseline, baseline_for
+from monitor.engine.baselines.state import DefectLine
 from monitor.engine.debouncer import Check, Threshold
 from monitor.engine.rules.base import AlertText, on_axis
 from monitor.engine.rules.condition.learning_rule import LearningRule
@@ -17,21 +18,23 @@ from monitor.engine.rules.condition.levels import MAX_CHANNELS
 from monitor.engine.rules.condition.neighbours import NEIGHBOUR, line_source, note_line
 from monitor.engine.rules.condition.noise_patterns import NOISE_PATTERNS
 from monitor.engine.state import FAINT
-from monitor.model.findings import PARTS, PLACES, Diagnosis, LineFamily, size_g
+from monitor.model.findings import PARTS, PLACES, Diagnosis, size_g
 from monitor.model.readings import Reading
 
 ORDERS_FROM = "defect frequencies: "
 _GROWN = " grown"
-# A named part says most, then a noise pattern, then impacts from no certain part, then a level.
+# A named part say most, then a noise pattern, then impacts from no certain part, then a level.
 _PART_PRIORITY = len(NOISE_PATTERNS) + 1
 # This is 12 dB, which a change of load seldom explains.
 _CRITICAL_GROWTH = 4.0
 
 
 class _Damage(NamedTuple):
-    """Holds the family of lines that says most in one waveform."""
+    """Describes the impacts that say most in one waveform."""
 
-    family: LineFamily
+    rate_hz: float
+    impact_share: float
+    part: str
     words: str
     """They follow the rate of its impacts in the alert."""
     calls_out: bool
@@ -57,26 +60,27 @@ def damage_checks(
     unit, check = rule.unit, partial(Check, channel=reading.channel)
     baseline = _baseline_with(rule, reading, diagnosis) if rule.learns else None
     damage = _worst_damage(diagnosis, baseline)
-    if damage is None or damage.family.impact_share < unit.config.alerts.abnormal_noise.min_impact_share:
+    if damage is None or damage.impact_share < unit.config.alerts.abnormal_noise.min_impact_share:
         # Clipping can hide impacts, so such a record is no sign of a cure.
         is_cure = not (rule.is_calm or reading.invalid)
         return [check(each, value=0.0, exceeded=False, recovered=True) for each in thresholds if is_cure]
 
-    family = damage.family
-    note_line(unit, reading, diagnosis, family)
-    often = f"{family.order * diagnosis.speed_rpm / 60:.1f} times a second" if family.order else "in bursts"
+    impacts_g = size_g(damage.impact_share, diagnosis.level_g)
+    if impacts_g:
+        note_line(unit, reading, DefectLine(reading.time_ns, damage.rate_hz, 60 * damage.rate_hz / diagnosis.speed_rpm, impacts_g))
+    often = f"{damage.rate_hz:.1f} times a second" if damage.rate_hz else "in bursts"
     detail = f"is struck {often}{on_axis(reading)}"
     if neighbour := line_source(unit, reading.time_ns):
         shown, detail = {NEIGHBOUR}, f"{detail}."
     elif damage.calls_out:
-        shown, detail = {family.part or "unspecified", "unspecified"}, detail + damage.words
-        growth = _growth(rule, baseline, size_g(family.impact_share, diagnosis.level_g)) if baseline else 1.0
+        shown, detail = {damage.part or "unspecified", "unspecified"}, detail + damage.words
+        growth = _growth(rule, baseline, impacts_g) if baseline else 1.0
         if growth >= _CRITICAL_GROWTH:
             shown |= {each + _GROWN for each in shown}
             detail += f" The impacts are {growth:.1f} times as large as when they were first reported."
     else:
         shown, detail = {FAINT}, detail + damage.words
-    check = partial(check, value=family.impact_share, detail=detail, neighbour=neighbour)
+    check = partial(check, value=damage.impact_share, detail=detail, neighbour=neighbour)
     # The lines shrink again as damage spreads, so a critical alert lasts for as long as they show at all.
     return [
         check(each, exceeded=each.name in shown, recovered=each.name.removesuffix(_GROWN) not in shown)
@@ -115,20 +119,21 @@ def _baseline_with(rule: LearningRule, reading: Reading, diagnosis: Diagnosis) -
 
 def _worst_damage(diagnosis: Diagnosis, baseline: LineBaseline | None) -> _Damage | None:
     evidence = f" {diagnosis.evidence.words}" if diagnosis.evidence else ""
-    order = diagnosis.line_hz and 60 * diagnosis.line_hz / diagnosis.speed_rpm
-    own = LineFamily(order, diagnosis.impact_share, diagnosis.finding if diagnosis.finding in PARTS else "")
     if diagnosis.finding != "none" and not diagnosis.faint:
-        return _Damage(own, f", {_meaning(own)} (confidence {diagnosis.confidence:.2f}).{evidence}", True)
+        part = diagnosis.finding if diagnosis.finding in PARTS else ""
+        words = f", {_meaning(part)} (confidence {diagnosis.confidence:.2f}).{evidence}"
+        return _Damage(diagnosis.line_hz, diagnosis.impact_share, part, words, calls_out=True)
     if baseline and (new := next(filter(baseline.is_new, diagnosis.families), None)):
-        change = (
-            "have grown to twice their usual strength or more" if baseline.usual_share(new) else "are new"
-        )
-        return _Damage(new, f", {_meaning(new)}. The impacts are still faint, but they {change}.", True)
-    return _Damage(own, f".{evidence}", False) if diagnosis.faint else None
+        change = "have grown to twice their usual strength or more" if baseline.usual_share(new) else "are new"
+        words = f", {_meaning(new.part)}. The impacts are still faint, but they {change}."
+        return _Damage(new.order * diagnosis.speed_rpm / 60, new.impact_share, new.part, words, calls_out=True)
+    if diagnosis.faint:
+        return _Damage(diagnosis.line_hz, diagnosis.impact_share, "", f".{evidence}", calls_out=False)
+    return None
 
 
-def _meaning(family: LineFamily) -> str:
-    return f"the rate of damage on {PLACES[family.part]}" if family.part else "which points to damage"
+def _meaning(part: str) -> str:
+    return f"the rate of damage on {PLACES[part]}" if part else "which points to damage"
 
 
 def _growth(rule: LearningRule, baseline: LineBaseline, impacts_g: float) -> float:

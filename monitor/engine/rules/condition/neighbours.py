@@ -13,7 +13,6 @@ from monitor.engine.baselines.state import DefectLine
 from monitor.engine.rules.condition.levels import ENERGY_LEVELS, peers_tracks, tracks_of
 from monitor.engine.state import MAX_AGE_NS
 from monitor.engine.unit import Unit
-from monitor.model.findings import Diagnosis, LineFamily, size_g
 from monitor.model.readings import Reading
 from monitor.model.times import HOUR_NS, SECOND_NS
 
@@ -86,14 +85,11 @@ def _pause_ns(unit: Unit) -> float:
     return median(unit.state.liveness.pauses_s or [0]) * SECOND_NS
 
 
-def note_line(unit: Unit, reading: Reading, diagnosis: Diagnosis, family: LineFamily) -> None:
-    """Keeps the size of the defect line that a waveform shows. Only one in g compares between sensors."""
-    if not (line_g := size_g(family.impact_share, diagnosis.level_g)):
-        return
+def note_line(unit: Unit, reading: Reading, line: DefectLine) -> None:
+    """Keeps the size of the defect line that a waveform shows, smoothed while its rate stays the same."""
     lines = unit.state.learned.lines
-    line = DefectLine(reading.time_ns, family.order * diagnosis.speed_rpm / 60, family.order, line_g)
     if (old := lines.get(reading.channel)) and _is_same(old, line):
-        line.size_g = old.size_g + _SIZE_SMOOTHING * (line_g - old.size_g)
+        line.size_g = old.size_g + _SIZE_SMOOTHING * (line.size_g - old.size_g)
     unit.state.learned.lines = {name: each for name, each in lines.items() if _is_fresh(each, line.time_ns)}
     unit.state.learned.lines[reading.channel] = line
 
