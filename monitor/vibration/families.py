@@ -61,7 +61,9 @@ def families_of(
     families = _in_each(lines, series, fitting, windows)
     knows_races = any(each.part in RACES for each in windows)
     doubt = LIKE_THE_SHAFT if slower else _doubt(record, families, knows_races=knows_races)
-    may_be_a_knock = interference.is_in_step(record, series) and not _repeats_with_the_cage(lines, series, windows)
+    may_be_a_knock = interference.is_in_step(record, series) and not _repeats_with_the_cage(
+        lines, series, windows
+    )
     return [each._replace(doubt=doubt, may_be_a_knock=may_be_a_knock) for each in families]
 
 
@@ -103,11 +105,11 @@ def _doubt(record: PreparedRecord, families: list[Family], *, knows_races: bool)
     is_sharp = record.has_sharp_impacts[series.row] and series.impact_share >= _LEAST_SHARP_SHARE
     if is_sharp and (may_be_a_race or not knows_races):
         return ""
-    # The speed is not trusted to set weak evidence apart from the shaft: lines that fit none of the known
-    # parts, and broad humps where the spectrum does not show the speed.
-    fits_nothing = knows_races and parts == {""} and not is_sharp
-    is_weak = fits_nothing or (series.smear > _USUAL_SPEED_ERROR and not record.shaft.certain)
-    if interference.is_in_step(record, series, error=is_weak * _USUAL_SPEED_ERROR):
+    # Where the spectrum does not show the speed, weak evidence must lie further from the shaft's harmonics.
+    # That is lines that fit none of the known parts, and broad humps.
+    is_weak = (knows_races and parts == {""}) or series.smear > _USUAL_SPEED_ERROR
+    error = _USUAL_SPEED_ERROR if is_weak and not record.shaft.certain else 0.0
+    if interference.is_in_step(record, series, error=error) or interference.is_mirrored(record, series):
         return LIKE_THE_SHAFT
     # A motor's pulses do not swell and fade with the cage.
     swells = any(each.part == "ball" and len(each.pattern.sidebands_hz) > 1 for each in families)

@@ -21,6 +21,7 @@ _MERGING_BINS = 1.5
 _CROWD_ORDERS = 0.9
 # Noise reaches this power in one bin of 3,000.
 _CROWD_POWER = 8.0
+_WIDEST_WANDER = 0.015
 _POLES = (2, 4, 6, 8)
 
 
@@ -33,6 +34,19 @@ def is_in_step(record: PreparedRecord, series: HarmonicSeries, *, turns: int = 1
     # The shaft's rate is known to a tenth of a bin, and that error grows with each harmonic.
     reach_hz = np.maximum(rate_hz / record.shaft.rate_hz * bin_hz / 10, series.reach_hz(rate_hz, bin_hz))
     return near_multiple(rate_hz, (record.shaft.rate_hz / turns,), reach_hz + error * rate_hz).item()
+
+
+def is_mirrored(record: PreparedRecord, series: HarmonicSeries) -> bool:
+    """Tells whether the series has a mirror image on the other side of the nearest shaft harmonic.
+
+    A wandering speed spreads a shaft harmonic to both sides, while a defect lies on one.
+    """
+    order = series.rate_hz / record.shaft.rate_hz
+    if abs(order - round(order)) > _WIDEST_WANDER * order:
+        return False
+    multiples = np.outer((1, 2), (1, 2 * round(order) / order - 1))
+    own, mirrored = _mean_amplitude(record.envelope_spectra, series, multiples)
+    return bool(2 * mirrored >= own)
 
 
 def is_one_of_a_crowd(lines: EnvelopeLines, series: HarmonicSeries) -> bool:

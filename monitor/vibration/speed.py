@@ -70,12 +70,15 @@ def find_shaft(baseband: Spectra, envelopes: Spectra, stated_hz: float) -> Shaft
     Higher harmonics are no guide, since a defect's lines can lie as near to them.
     """
     candidates = [each for order in (1, 2) for each in _candidates(baseband, 0, order, stated_hz)]
-    # A motor turns just below a rate that the mains also makes, and the mains' lines must not win.
-    if not_mains := [each for each in candidates if not each.like_mains]:
-        return Shaft(_best_supported_hz(not_mains, candidates, baseband.bin_hz), True, stated_hz)
-
     places = envelopes.points(np.outer((1.0, 2.0), np.linspace(1 - _REACH, 1 + _REACH, 200) * stated_hz))
     row = int(envelopes.power.take(np.unique(places), axis=1).max(axis=1).argmax())
+    # A motor turns just below a rate that the mains also makes, and the mains' lines must not win.
+    if not_mains := [each for each in candidates if not each.like_mains]:
+        # The envelope's lines settle a close call, as between the shaft's line and a belt's harmonic.
+        heard = [each for order in (1, 2) for each in _candidates(envelopes, row, order, stated_hz)]
+        support = candidates + [each._replace(weight=min(each.weight, 1)) for each in heard]
+        return Shaft(_best_supported_hz(not_mains, support, baseband.bin_hz), True, stated_hz)
+
     modulations = [
         each for order in (1, 2) for each in _candidates(envelopes, row, order, stated_hz, _LEAST_MODULATION)
     ]

@@ -109,21 +109,41 @@ def test_whole_numbers_in_a_wav_file_give_levels_only_with_a_scale():
 
 @pytest.mark.parametrize(
     ("samples", "reason"),
-    [
-        (DAMAGED.clip(-0.3, 0.3), "waveform_clipped"),
-        (DAMAGED[:500], "waveform_too_short"),
-        (0 * DAMAGED, "waveform_flat"),
-    ],
+    [(DAMAGED[:500], "waveform_too_short"), (0 * DAMAGED, "waveform_flat")],
 )
 def test_an_invalid_record_is_not_called_clean(samples, reason):
     wavfile.write("invalid.wav", RATE_HZ, samples.astype(np.float32))
     record = only_record("invalid.wav", *MACHINE)
     assert (record["finding"], record["problem"]["reason"]) == (None, reason)
-    assert record["clipped"] == (reason == "waveform_clipped")
     assert (
         "invalid.wav: not judged: "
         in run_cli("diagnose", "invalid.wav", *MACHINE, "--plot", "invalid.png").out
     )
+
+
+def test_a_clipped_record_keeps_its_finding_and_says_why_it_has_no_levels():
+    wavfile.write("clipped.wav", RATE_HZ, DAMAGED.clip(-0.3, 0.3).astype(np.float32))
+    record = only_record("clipped.wav", *MACHINE)
+    assert (record["finding"], record["clipped"], record["acceleration_rms_g"]) == ("inner_race", True, None)
+    assert "No levels, as the record is clipped" in run_cli("diagnose", "clipped.wav", *MACHINE).out
+
+
+def test_the_speed_alone_is_enough_to_find_damage(folder):
+    (folder / "all.csv").write_text("file,rpm\nbad.wav,1480\ngood.wav,1480\n")
+    bad, good = run_cli("diagnose", "--manifest", "all.csv", "--json").records
+    assert bad == only_record("bad.wav", "--rpm", 1480, "--plot", "bad.png")
+    assert (bad["finding"], good["finding"], list(good["not_searched"])) == ("unspecified", "none", ["cage"])
+    assert bad["evidence"]["lines_hz"][0] == pytest.approx(5.415 * 1450 / 60, abs=1 / RIG.duration_s)
+    assert (
+        "the cage could not be searched for"
+        in run_cli("diagnose", "good.wav", "--rpm", 1480, "--plot", "good.png").out
+    )
+
+
+def test_a_part_number_without_orders_still_has_its_damage_found():
+    result = run_cli("diagnose", "bad.wav", "--rpm", 1480, "--bearing", "NA4905")
+    assert result.out.startswith("bad.wav: damage on an unspecified part")
+    assert "has no known defect orders" in result.err
 
 
 def test_manifest_is_read_from_its_own_folder_and_a_bad_file_spoils_no_other(folder):
@@ -161,7 +181,6 @@ def test_progress_shows_on_a_terminal(capsys, monkeypatch):
     ("arguments", "words"),
     [
         (MACHINE, "Give either files"),
-        (("bad.wav", "--rpm", 1480), "bad.wav: has no defect orders. Give --bearing"),
         (("bad.wav", *MACHINE[2:]), "Give --rpm"),
         (("bad.wav", "--rpm", "nan", *MACHINE[2:]), "--rpm: nan"),
         (("bad.wav", "--rpm", 1480, "--orders", "3.5;5.4"), "--orders: '3.5;5.4'"),

@@ -81,9 +81,9 @@ def test_squeal_on_a_bearing_that_got_louder_is_a_warning():
     assert "runs louder than usual" in found[0].message
 
 
-def test_screech_on_a_bearing_that_got_hotter_is_critical():
+def test_screech_on_a_bearing_that_got_hotter_is_a_warning_and_no_more():
     found = changes((40, CLEAN), (3, sounding("tight_clearance"), {"temperature_c": 55.0}))
-    assert story(found) == [("raised", "critical", "tight_clearance")]
+    assert story(found) == [("raised", "warning", "tight_clearance")]
 
 
 def test_defect_comes_with_its_confidence_and_evidence():

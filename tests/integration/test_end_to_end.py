@@ -64,6 +64,11 @@ def test_measured_faults_and_a_hot_housing_give_exactly_the_right_alerts(tmp_pat
     assert all(alerts["hot"][key] == open_alerts[0][key] for key in shared_keys)
     assert [alerts["hot"][key] for key in ("value", "limit", "area", "machine")] == [58, 50, "hall", "fan-1"]
     assert influx.count("velocity_rms_mm_s") == len(messages) - 30
+    sizes_g = {
+        unit: influx.rows(f"SELECT max(defect_rms_g) FROM bearing_reading WHERE unit = '{unit}'")[0]["max"]
+        for unit in ("outer", "healthy-motor")
+    }
+    assert sizes_g["outer"] > 10 * sizes_g["healthy-motor"] >= 0
     (status,) = influx.rows("SELECT * FROM bearing_status WHERE unit = 'hot' ORDER BY time DESC LIMIT 1")
     assert (status["state"], status["temperature_max_c"], status["regrease_g"]) == ("critical", 100, 1.3)
 

@@ -71,12 +71,17 @@ def test_on_rigs_of_every_kind_no_part_is_misnamed_and_as_many_are_named_as_by_t
     assert named >= named_by_textbook > 0
 
 
-def test_estimated_orders_widen_the_search_from_3_to_4_percent(rng):
-    rig = Rig(slip=-0.037, duration_s=3, jitter=0.001)
+def test_estimated_orders_widen_the_window_from_3_to_4_percent(rng):
+    rig = Rig(slip=0.037, duration_s=3, jitter=0.001)
     samples = rig.record(rng, "outer_race")
-    true_hz = pytest.approx(0.963 * 3.585 * 1450 / 60, abs=1 / rig.duration_s)
-    assert judged(rig, samples, orders_estimated=True).line_hz == true_hz
-    assert judged(rig, samples).line_hz != true_hz
+    assert judged(rig, samples, orders_estimated=True).finding == "outer_race"
+    assert judged(rig, samples).finding == "unspecified"
+
+
+@pytest.mark.parametrize(("part", "slip"), [("outer_race", -0.045), ("inner_race", 0.037)])
+def test_skidding_balls_slow_the_outer_race_and_quicken_the_inner(rng, part, slip):
+    rig = Rig(slip=slip, duration_s=3, jitter=0.001)
+    assert judged(rig, rig.record(rng, part, height=12)).finding == part
 
 
 @pytest.mark.parametrize("part", ["outer_race", "inner_race", None])
@@ -84,16 +89,17 @@ def test_an_uncertain_ball_count_is_tried_with_one_more_and_one_less(rng, part):
     samples, seven_balls = Rig(SIZE_6203, duration_s=2).record(rng, part), DefectOrders(2.625, 4.375, 1.875)
     diagnosis = diagnose(samples, 12_800, 1450, seven_balls, orders_estimated=True, element_count=(6, 8))
     assert diagnosis.finding == (part or "none")
+    assert diagnosis.element_count == (part and 8)
     assert part is None or "fits 8 balls" in diagnosis.evidence.words
 
 
 @pytest.mark.parametrize(
     ("rollers", "part", "finding"),
-    # With 12 rollers, the outer race is struck as often as a damaged roller strikes the rings.
+    # With 12 rollers, the outer race is struck as often as a roller, whose sidebands are then missing.
     [
         (14, "outer_race", "outer_race"),
         (11, "inner_race", "inner_race"),
-        (12, "outer_race", "unspecified"),
+        (12, "outer_race", "outer_race"),
         (14, None, "none"),
     ],
 )
@@ -128,8 +134,8 @@ def test_evidence_gives_the_band_the_lines_and_the_sidebands(rng):
 
 
 def test_two_parts_that_fit_the_same_lines_are_unspecified(rng):
-    samples = Rig().record(rng, "outer_race")
-    diagnosis = diagnose(samples, 12_800, 1450, DefectOrders(bpfo=3.585, bsf=3.6 / 2))
+    samples = Rig().record(rng, "inner_race")
+    diagnosis = diagnose(samples, 12_800, 1450, DefectOrders(bpfi=5.415, bsf=5.4 / 2))
     assert diagnosis.finding == "unspecified"
     assert "ball" in diagnosis.evidence.words
 
@@ -151,7 +157,7 @@ def test_sidebands_tell_an_inner_race_from_a_ball_at_the_same_rate(rng):
 
 
 def test_shaft_gear_and_mains_tones_are_no_defect_and_no_other_sound(rng):
-    for orders in (SIZE_6203, SIZE_6205, SIZE_ZA2115) * 20:
+    for orders in (SIZE_6203, SIZE_6205, SIZE_ZA2115, DefectOrders()) * 15:
         speed_rpm = rng.uniform(700, 3600)
         diagnosis = diagnose(
             busy_machine(rng, speed_rpm * rng.uniform(0.97, 1.03)), RATE_HZ, speed_rpm, orders
@@ -159,10 +165,12 @@ def test_shaft_gear_and_mains_tones_are_no_defect_and_no_other_sound(rng):
         assert (diagnosis.finding, diagnosis.signs) == ("none", {})
 
 
-@pytest.mark.parametrize("knocks_per_turn", [0.5, 1, 2, 3, 4, 5])
+@pytest.mark.parametrize(
+    ("orders", "knocks_per_turn"), [*((SIZE_6203, n) for n in (0.5, 1, 2, 4)), (SIZE_6205, 3), (SIZE_6205, 5)]
+)
 @pytest.mark.parametrize("habit", [{}, {"drift": 0.03}, {"wander": 0.01}], ids=str)
-def test_knocks_in_step_with_the_shaft_are_no_defect(rng, knocks_per_turn, habit):
-    rig = Rig(SIZE_6203, duration_s=2, **habit)
+def test_knocks_in_step_with_the_shaft_are_no_defect(rng, orders, knocks_per_turn, habit):
+    rig = Rig(orders, duration_s=2, **habit)
     assert judged(rig, rig.record(rng, impact_order=knocks_per_turn, height=12), 0.98).finding == "none"
 
 

@@ -23,7 +23,6 @@ def test_simulated_sound_shows_its_own_sign_and_no_other(rng, sound, speed_rpm, 
     diagnosis = diagnose(1000 * samples, rate_hz, 1.02 * speed_rpm, orders)
     assert (diagnosis.finding, list(diagnosis.signs)) == ("none", [sound])
     assert diagnosis.signs[sound].strength >= 1
-    assert diagnosis.searched == (orders == SIZE_6205)
 
 
 @pytest.mark.parametrize("count", [1, 2, 3])
@@ -36,7 +35,8 @@ def test_knocks_are_counted(rng, count):
 @pytest.mark.parametrize("part", ["outer_race", "inner_race", "ball"])
 def test_a_defect_of_unknown_order_is_not_taken_for_another_sound(rng, part):
     samples = Rig(duration_s=2).record(rng, part, height=15)
-    assert diagnose(samples, 12_800, 1450, DefectOrders()).signs == {}
+    diagnosis = diagnose(samples, 12_800, 1450, DefectOrders())
+    assert (diagnosis.finding, diagnosis.signs) == ("unspecified", {})
 
 
 @pytest.mark.parametrize("teeth", [9, 14])

@@ -24,14 +24,46 @@ def damaged(rng):
 
 
 @pytest.mark.parametrize(
+    ("spoil", "range_g"),
+    [
+        (lambda samples: samples.clip(-8, 8), 8),
+        (lambda samples: samples.clip(-8, 8), None),
+        (lambda samples: samples.clip(-8, 8), 16),
+        (lambda samples: samples.clip(-8, None), None),
+        (lambda samples: (64 * samples).round().clip(-512, 511), None),
+    ],
+)
+def test_clipped_record_is_flagged_and_loses_its_levels_but_not_its_finding(damaged, spoil, range_g):
+    reading, problem = analysed(spoil(damaged), range_g=range_g)
+    assert (list(reading.faults), problem.reason) == (["clipped"], "waveform_clipped")
+    assert (reading.invalid, reading.values, reading.diagnosis.finding) == (True, {}, "outer_race")
+
+
+def test_the_flat_tops_of_a_clipped_swing_are_no_other_sound(rng):
+    swing = 30 * np.sin(2 * np.pi * 1450 / 60 * TIME_S) + 25 * np.sin(np.pi * 1450 / 60 * TIME_S)
+    reading, problem = analysed((swing + rng.normal(size=len(swing))).clip(-35, 35))
+    assert (problem.reason, reading.diagnosis.finding, reading.diagnosis.signs) == (
+        "waveform_clipped",
+        "none",
+        {},
+    )
+
+
+def test_clipping_shows_even_on_the_crest_of_a_coarsely_counted_sine():
+    samples = (256 * np.sin(150 * TIME_S)).round().clip(-243, 243)
+    assert sensor_fault(Waveform("fan", 1, samples, 12_800))[0] == "clipped"
+
+
+def test_a_few_equal_samples_among_coarse_counts_are_not_clipping(rng):
+    samples = (20 * rng.normal(size=12_800)).round().clip(-50, 50)
+    samples[samples == 50], samples[samples == -50] = 0, 0
+    samples[[100, 2000, 4000, 6000, 8000, 9000, 9500]] = [-60, -60, -60, -60, -56, -55, -53]
+    assert sensor_fault(Waveform("fan", 1, samples, 12_800)) is None
+
+
+@pytest.mark.parametrize(
     ("fault", "spoil", "range_g"),
     [
-        ("clipped", lambda samples: samples.clip(-8, 8), 8),
-        ("clipped", lambda samples: samples.clip(-8, 8), None),
-        ("clipped", lambda samples: samples.clip(-8, 8), 16),
-        ("clipped", lambda samples: samples.clip(-8, None), None),
-        ("clipped", lambda _: (256 * np.sin(150 * TIME_S)).round().clip(-243, 243), None),
-        ("clipped", lambda samples: (64 * samples).round().clip(-512, 511), None),
         ("out_of_range", lambda samples: samples, 2),
         ("flat", np.ones_like, None),
         ("flat", lambda samples: np.where(np.arange(len(samples)) < 8000, samples, 0), None),

@@ -67,7 +67,11 @@ def damage_checks(
 
     impacts_g = size_g(damage.impact_share, diagnosis.level_g)
     if impacts_g:
-        note_line(unit, reading, DefectLine(reading.time_ns, damage.rate_hz, 60 * damage.rate_hz / diagnosis.speed_rpm, impacts_g))
+        note_line(
+            unit,
+            reading,
+            DefectLine(reading.time_ns, damage.rate_hz, 60 * damage.rate_hz / diagnosis.speed_rpm, impacts_g),
+        )
     often = f"{damage.rate_hz:.1f} times a second" if damage.rate_hz else "in bursts"
     detail = f"is struck {often}{on_axis(reading)}"
     if neighbour := line_source(unit, reading.time_ns):
@@ -124,9 +128,13 @@ def _worst_damage(diagnosis: Diagnosis, baseline: LineBaseline | None) -> _Damag
         words = f", {_meaning(part)} (confidence {diagnosis.confidence:.2f}).{evidence}"
         return _Damage(diagnosis.line_hz, diagnosis.impact_share, part, words, calls_out=True)
     if baseline and (new := next(filter(baseline.is_new, diagnosis.families), None)):
-        change = "have grown to twice their usual strength or more" if baseline.usual_share(new) else "are new"
+        change = (
+            "have grown to twice their usual strength or more" if baseline.usual_share(new) else "are new"
+        )
         words = f", {_meaning(new.part)}. The impacts are still faint, but they {change}."
-        return _Damage(new.order * diagnosis.speed_rpm / 60, new.impact_share, new.part, words, calls_out=True)
+        return _Damage(
+            new.order * diagnosis.speed_rpm / 60, new.impact_share, new.part, words, calls_out=True
+        )
     if diagnosis.faint:
         return _Damage(diagnosis.line_hz, diagnosis.impact_share, "", f".{evidence}", calls_out=False)
     return None
