@@ -27,7 +27,7 @@ ComplexSpectrum = NDArray[np.complex64]
 # A defect is sought by this many of its harmonics.
 HARMONICS = 4
 # In a narrower band, a few steady tones modulate the envelope as deeply as impacts do. This is fitted.
-NARROWEST_BAND_DEFECT_RATES = 6
+_NARROWEST_BAND_DEFECT_RATES = 6
 # Bands are made no narrower than a defect of this order needs, which is a common ball bearing's.
 USUAL_ORDER = 4.5
 # The range is taken whole, then in halves, and so on. Down to quarters, the bands count as wide.
@@ -85,7 +85,7 @@ def envelopes_of(spectrum: ComplexSpectrum, duration_s: float, shaft_hz: float, 
     pre-whitening, which keeps only the phase, loses those, but frees irregular ones from every steady tone.
     """
     top_bins = min(math.ceil(top_hz * duration_s), len(spectrum))
-    narrowest_bins = NARROWEST_BAND_DEFECT_RATES * USUAL_ORDER * shaft_hz * duration_s
+    narrowest_bins = _NARROWEST_BAND_DEFECT_RATES * USUAL_ORDER * shaft_hz * duration_s
     size = fft.next_fast_len(_SAMPLES_PER_CYCLE * top_bins, real=True)
     kept_bins = min(math.ceil(_ROLL_OFF * top_bins), len(spectrum))
     flat = _flattened(spectrum, math.ceil(top_hz * duration_s / HARMONICS))

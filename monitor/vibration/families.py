@@ -55,7 +55,7 @@ def families_of(
     if has_bursts and fits_a_ball:
         return _in_each(lines, series, fitting, windows)
     # A ball may strike one ring harder than the other, which puts lines at half its rate.
-    slower = interference.slower_series(record, series, least_divisor=3 if fits_a_ball else 2)
+    slower = interference.slower_series(record, series, allows_halves=fits_a_ball)
     if slower == "other" or (slower and not fitting) or interference.is_one_of_a_crowd(lines, series):
         return []
     families = _in_each(lines, series, fitting, windows)

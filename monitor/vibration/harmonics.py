@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from monitor.vibration.envelope import HARMONICS, NARROWEST_BAND_DEFECT_RATES
+from monitor.vibration.envelope import HARMONICS
 from monitor.vibration.lines import WANDER, EnvelopeLines, Flags, Indices
 from monitor.vibration.spectra import Reals
 
@@ -82,10 +82,7 @@ def find_series(lines: EnvelopeLines, low_hz: float, high_hz: float) -> list[Har
 
 
 def _trials(lines: EnvelopeLines, rates_hz: Reals, smear: float) -> _Trials:
-    widths_hz = np.diff(lines.record.bands_hz)
-    # The whole range and its halves are always tried, or a slow sample rate would leave no band.
-    is_wide_enough = widths_hz >= np.minimum(NARROWEST_BAND_DEFECT_RATES * rates_hz, widths_hz.max() / 3)
-    rows, at = np.nonzero(lines.may_show(rates_hz, smear) & is_wide_enough)
+    rows, at = np.nonzero(lines.may_show(rates_hz, smear))
     measured = lines.measure(rows, np.outer(MULTIPLES, rates_hz[at]), smear)
     return _Trials(rows, rates_hz[at], np.full(len(at), smear), *measured)
 

@@ -63,24 +63,24 @@ def is_one_of_a_crowd(lines: EnvelopeLines, series: HarmonicSeries) -> bool:
 
 
 def slower_series(
-    record: PreparedRecord, series: HarmonicSeries, least_divisor: int
+    record: PreparedRecord, series: HarmonicSeries, *, allows_halves: bool
 ) -> Literal["", "shaft", "other"]:
     """Tells whether the lines are every n-th harmonic of slower impacts, and whose impacts those are.
 
     A slower series has lines of like height half way between these, where a defect's own sidebands have
     mostly faded. Lines that stand just where such sidebands would are the shaft's only if the series may be
-    in step with it. `least_divisor` is the lowest n.
+    in step with it. With `allows_halves`, lines exactly half way do not count.
     """
     spectra, shaft = record.envelope_spectra, record.shaft
     slowest_hz = max(_SLOWEST_ORDER * shaft.rate_hz, _LEAST_SPACING_BINS * spectra.bin_hz)
-    divisors = np.arange(least_divisor, int(series.rate_hz / slowest_hz) + 1)
+    divisors = np.arange(2 + allows_halves, int(series.rate_hz / slowest_hz) + 1, 1 + allows_halves)
     half = divisors // 2 / divisors
     between = _mean_amplitude(spectra, series, np.array([1 - half, 1 + half, 2 - half, 2 + half]))
     own = _mean_amplitude(spectra, series, np.array([[1], [2]]))
     apart_hz = series.rate_hz * half[between >= _ALIKE_SHARE * own]
     if not near_multiple(apart_hz, (shaft.rate_hz,), _MERGING_BINS * spectra.bin_hz).all():
         return "other"
-    return "shaft" if len(apart_hz) and (is_in_step(record, series, turns=2) or not shaft.certain) else ""
+    return "shaft" if len(apart_hz) and is_in_step(record, series, turns=2) else ""
 
 
 def is_at_motor_pulses(record: PreparedRecord, series: HarmonicSeries) -> bool:

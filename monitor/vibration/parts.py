@@ -117,9 +117,7 @@ def windows_of(shaft: Shaft, geometry: Geometry) -> list[Window]:
 def pattern_of(lines: EnvelopeLines, series: HarmonicSeries, spacing_hz: float, *, swells: bool) -> Pattern:
     """Measures a series with its sidebands, which are `spacing_hz` apart, and strong if it `swells`."""
     lines_hz = MULTIPLES[:, None] * series.rate_hz + _SIDEBANDS * spacing_hz
-    measured = lines.measure(series.row, np.maximum(lines_hz, series.rate_hz / 2), series.smear).amplitudes
-    # However impacts swell and fade, no sideband is higher than its own harmonic. The rest is another line's.
-    amplitudes = np.minimum(measured, series.amplitudes[:, None])
+    amplitudes = lines.measure(series.row, np.maximum(lines_hz, series.rate_hz / 2), series.smear).amplitudes
     amplitudes[:, _SIDEBANDS == 0] = series.amplitudes[:, None]
     template = _SWELLING if swells else _STEADY
     shown = (abs(_SIDEBANDS) == 1) & (amplitudes[:2] > _SIDEBAND_SHARE * series.amplitudes[:2, None])

@@ -88,6 +88,25 @@ def test_the_same_lines_call_nobody_out_if_they_were_always_there_until_they_gro
     assert bearing.story() == WARNED
 
 
+def test_new_faint_lines_at_no_parts_rate_call_nobody_out_where_the_orders_are_known(rng):
+    bearing = Bearing()
+    bearing.hears(20, lambda: RIG.record(rng))
+    bearing.hears(10, lambda: RIG.record(rng, impact_order=2.7, height=1))
+    assert bearing.story() == []
+
+
+def test_new_lines_that_seldom_show_three_times_in_a_row_are_not_learned_meanwhile():
+    bearing = Bearing().shows(20, lines()).shows(45, lines(0.04), lines(0.04), lines())
+    assert bearing.story() == []
+    assert bearing.shows(3, lines(0.04)).story() == WARNED
+
+
+def test_damage_from_the_first_day_is_not_learned_as_usual():
+    bearing = Bearing().shows(30, damage()).shows(30, lines())
+    assert bearing.shows(8, lines(0.04)).story()[-1] == WARNED[0]
+    assert len(bearing.story()) == 3
+
+
 def test_clear_damage_on_the_first_day_is_a_warning_and_stays_one():
     assert Bearing().shows(300, damage()).story() == WARNED
 

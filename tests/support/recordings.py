@@ -53,7 +53,3 @@ def verdict(label, finding):
     if label in PARTS and finding in PARTS:
         return "right" if finding == label else "wrong"
     return "missed" if finding == "none" else "unnamed"
-
-
-def is_diagnosable(row):
-    return "Randall: diagnosable" in row["note"]

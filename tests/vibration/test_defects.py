@@ -7,6 +7,11 @@ import pytest
 from monitor.catalog import look_up
 from monitor.model.findings import PARTS, Diagnosis
 from monitor.physics.frequencies import DefectOrders, orders_from_geometry
+from monitor.vibration.defects import judge
+from monitor.vibration.families import Family
+from monitor.vibration.harmonics import HarmonicSeries
+from monitor.vibration.observation import Observation
+from monitor.vibration.parts import Pattern, Window
 from tests.support.signals import (
     RATE_HZ,
     SIZE_6203,
@@ -177,7 +182,31 @@ def test_knocks_in_step_with_the_shaft_are_no_defect(rng, orders, knocks_per_tur
 @pytest.mark.parametrize("divisor", [2, 3, 5])
 def test_harmonics_of_another_shafts_knock_are_no_defect(rng, divisor):
     rig = Rig(duration_s=2)
-    assert judged(rig, rig.record(rng, impact_order=3.585 / divisor, height=15)).finding == "none"
+    diagnosis = judged(rig, rig.record(rng, impact_order=3.585 / divisor, height=15))
+    assert (diagnosis.finding, diagnosis.not_searched) == ("none", {})
+
+
+def test_a_knock_in_every_second_turn_is_no_defect_of_a_race_at_a_half_order(rng):
+    rig = Rig(DefectOrders(6.5, 8.5, 3.7, 0.433), duration_s=3)
+    assert judged(rig, rig.record(rng, impact_order=0.5, height=14)).finding == "none"
+
+
+def test_a_ball_that_strikes_one_ring_harder_than_the_other_is_named(rng):
+    rig, count = Rig(SIZE_6203, duration_s=2), 186
+    at_samples = (np.arange(count) / 3.9 * 60 / 1450 * rig.rate_hz).astype(int)
+    samples = rig.record(rng) + rig.rung(at_samples, np.resize([14, 2.5], count), 25_600)
+    assert judged(rig, samples).finding == "ball"
+
+
+def test_lines_that_are_lower_than_another_parts_name_no_part_however_well_they_fit():
+    def family(part, rate_hz, height, weight):
+        series = HarmonicSeries(0, rate_hz, 0.0, np.full(4, height), height, height / 2, significance=9)
+        return Family(
+            series, Window(part, None, True, 0.97 * rate_hz, rate_hz, 1.03 * rate_hz), Pattern(weight, 1, [])
+        )
+
+    families = [family("inner_race", 120, 0.6, 0.35), family("outer_race", 73, 0.45, 0.55)]
+    assert judge(Observation(families, None, None, {})).rivals == ("outer_race", "inner_race")
 
 
 @pytest.mark.parametrize("pulses_hz", [50, 60, 100, 120])
@@ -190,6 +219,14 @@ def test_an_inverter_driven_motors_pulses_are_no_damaged_ball(rng):
     rig = Rig(SIZE_6203, speed_rpm=1200, duration_s=2)
     assert judged(rig, rig.record(rng, impact_order=4 * 1.02)).finding == "none"
     assert judged(rig, replace(rig, slip=0.023, jitter=0).record(rng, "ball", height=15)).finding == "ball"
+
+
+def test_a_flows_pulses_at_twice_a_races_rate_are_not_that_races_harmonics(rng):
+    rig = Rig(duration_s=2)
+    time_s = np.arange(25_600) / 12_800
+    line = 0.12 * np.sin(2 * np.pi * 3.585 * 1450 / 60 * time_s)
+    pulses = 2 * ((2 * 3.585 * 1450 / 60 * time_s) % 1 < 0.2)
+    assert judged(rig, rng.normal(size=len(time_s)) * (1 + line + pulses)).finding != "outer_race"
 
 
 def test_smooth_swelling_at_a_defect_rate_is_no_defect(rng):

@@ -4,7 +4,7 @@ import pytest
 from monitor.model.findings import RECORD_SUFFICES
 from monitor.physics.frequencies import DefectOrders
 from monitor.simulate.signals import SOUNDS, housing_acceleration_g
-from tests.support.signals import SIZE_6205, Rig, diagnose
+from tests.support.signals import SIZE_6203, SIZE_6205, Rig, diagnose
 
 
 def test_every_sound_has_a_simulated_signal():
@@ -45,6 +45,23 @@ def test_an_eccentric_pinions_mesh_is_no_knock(rng, teeth):
     swell = 1 + sum(np.cos(order * angle) / 2**order for order in (1, 2, 3))
     mesh = sum(np.cos(order * teeth * angle) / order for order in (1, 2, 3, 4))
     samples = rng.normal(size=len(angle)) + 2 * np.sin(angle) + 8 * swell * mesh
+    assert diagnose(samples, 12_800, 1450, SIZE_6205).signs == {}
+
+
+@pytest.mark.parametrize(
+    ("sound", "orders"),
+    [("shaft_slip", SIZE_6203), ("skewed_mounting", DefectOrders())],
+    ids=["rub", "knocks"],
+)
+def test_the_harmonics_of_a_sound_in_each_turn_are_no_damage_even_in_short_records(rng, sound, orders):
+    for speed_rpm in rng.uniform(700, 1400, 25):
+        samples = housing_acceleration_g(rng, speed_rpm, sound=sound, duration_s=1)
+        assert diagnose(samples, 12_800, 1.02 * speed_rpm, orders).finding == "none"
+
+
+def test_ticks_with_little_of_their_bands_energy_are_not_dirt(rng):
+    rig = Rig(duration_s=2)
+    samples = rig.record(rng) + rig.rung(rng.integers(0, 25_600, 25), np.full(25, 7), 25_600)
     assert diagnose(samples, 12_800, 1450, SIZE_6205).signs == {}
 
 

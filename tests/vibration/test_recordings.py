@@ -91,6 +91,14 @@ def test_a_line_of_another_shaft_near_the_stated_speed_is_not_taken_for_the_spee
     assert recordings.diagnosis(row, 1.03).speed_rpm == pytest.approx(float(row["rpm"]), rel=0.002)
 
 
+@pytest.mark.parametrize(("second", "speed_share"), [(1, 0.97), (2, 1.03)])
+def test_a_gearboxs_broad_humps_are_no_damage_in_a_second_that_does_not_show_the_speed(second, speed_share):
+    row = named("more/gearbox/gear_30_a4.wav")
+    samples, rate_hz = recordings.load(row)
+    piece = recordings.seconds(samples, rate_hz)[second]
+    assert diagnose(piece, rate_hz, speed_share * float(row["rpm"]), recordings.orders(row)).finding == "none"
+
+
 def test_quantised_samples_are_not_clipping():
     samples, rate_hz = recordings.load(named("more/vbl/normal_001-6_z.wav"))
     assert analyse(Waveform("pump", 1, samples, rate_hz), 2970, DefectOrders())[1] is None

@@ -40,8 +40,8 @@ def test_clipped_record_is_flagged_and_loses_its_levels_but_not_its_finding(dama
 
 
 def test_the_flat_tops_of_a_clipped_swing_are_no_other_sound(rng):
-    swing = 30 * np.sin(2 * np.pi * 1450 / 60 * TIME_S) + 25 * np.sin(np.pi * 1450 / 60 * TIME_S)
-    reading, problem = analysed((swing + rng.normal(size=len(swing))).clip(-35, 35))
+    swing = 60 * np.sin(2 * np.pi * 1450 / 60 * TIME_S)
+    reading, problem = analysed((swing + rng.normal(size=len(swing))).clip(-4, 4))
     assert (problem.reason, reading.diagnosis.finding, reading.diagnosis.signs) == (
         "waveform_clipped",
         "none",

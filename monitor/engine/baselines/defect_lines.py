@@ -63,7 +63,7 @@ class LineBaseline(Struct, array_like=True, gc=False):
             return
         oldest = self.latest.pop(0)
         is_firm = self.count >= SETTLED_READINGS and time_ns - self.since_ns >= FIRM_AFTER_H * HOUR_NS
-        if oldest.may_learn and not (is_firm or any(map(self.is_new, oldest.families))):
+        if may_learn and oldest.may_learn and not (is_firm or any(map(self.is_new, oldest.families))):
             self._learn(oldest)
 
     def is_new(self, family: LineFamily) -> bool:
