@@ -50,12 +50,10 @@ def families_of(
 ) -> list[Family]:
     """Returns one family for each window that holds the series, or none if it is no bearing's."""
     record, fitting = lines.record, [each for each in windows if each.holds(series.rate_hz)]
-    fits_a_ball = any(each.part == "ball" for each in fitting)
     # Bursts show that there is damage, and a ball's lines are then too ragged to pass the tests below.
-    if has_bursts and fits_a_ball:
+    if has_bursts and any(each.part == "ball" for each in fitting):
         return _in_each(lines, series, fitting, windows)
-    # A ball may strike one ring harder than the other, which puts lines at half its rate.
-    slower = interference.slower_series(record, series, allows_halves=fits_a_ball)
+    slower = interference.slower_series(record, series)
     if slower == "other" or (slower and not fitting) or interference.is_one_of_a_crowd(lines, series):
         return []
     families = _in_each(lines, series, fitting, windows)

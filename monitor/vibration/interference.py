@@ -62,18 +62,16 @@ def is_one_of_a_crowd(lines: EnvelopeLines, series: HarmonicSeries) -> bool:
     return bool(highest.sum() > _ALIKE_SHARE * series.amplitudes.sum())
 
 
-def slower_series(
-    record: PreparedRecord, series: HarmonicSeries, *, allows_halves: bool
-) -> Literal["", "shaft", "other"]:
+def slower_series(record: PreparedRecord, series: HarmonicSeries) -> Literal["", "shaft", "other"]:
     """Tells whether the lines are every n-th harmonic of slower impacts, and whose impacts those are.
 
     A slower series has lines of like height half way between these, where a defect's own sidebands have
     mostly faded. Lines that stand just where such sidebands would are the shaft's only if the series may be
-    in step with it. With `allows_halves`, lines exactly half way do not count.
+    in step with it.
     """
     spectra, shaft = record.envelope_spectra, record.shaft
     slowest_hz = max(_SLOWEST_ORDER * shaft.rate_hz, _LEAST_SPACING_BINS * spectra.bin_hz)
-    divisors = np.arange(2 + allows_halves, int(series.rate_hz / slowest_hz) + 1, 1 + allows_halves)
+    divisors = np.arange(2, int(series.rate_hz / slowest_hz) + 1)
     half = divisors // 2 / divisors
     between = _mean_amplitude(spectra, series, np.array([1 - half, 1 + half, 2 - half, 2 + half]))
     own = _mean_amplitude(spectra, series, np.array([[1], [2]]))

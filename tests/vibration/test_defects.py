@@ -191,11 +191,12 @@ def test_a_knock_in_every_second_turn_is_no_defect_of_a_race_at_a_half_order(rng
     assert judged(rig, rig.record(rng, impact_order=0.5, height=14)).finding == "none"
 
 
-def test_a_ball_that_strikes_one_ring_harder_than_the_other_is_named(rng):
-    rig, count = Rig(SIZE_6203, duration_s=2), 186
-    at_samples = (np.arange(count) / 3.9 * 60 / 1450 * rig.rate_hz).astype(int)
-    samples = rig.record(rng) + rig.rung(at_samples, np.resize([14, 2.5], count), 25_600)
-    assert judged(rig, samples).finding == "ball"
+@pytest.mark.parametrize(("weaker", "finding"), [(9, "ball"), (2.5, "unspecified")])
+def test_a_ball_that_strikes_one_ring_harder_than_the_other_is_damage(rng, weaker, finding):
+    rig, count = Rig(duration_s=2), 226
+    at_samples = (np.arange(count) / 4.714 * 60 / 1450 * rig.rate_hz).astype(int)
+    samples = rig.record(rng) + rig.rung(at_samples, np.resize([14, weaker], count), 25_600)
+    assert judged(rig, samples).finding == finding
 
 
 def test_lines_that_are_lower_than_another_parts_name_no_part_however_well_they_fit():
