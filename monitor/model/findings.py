@@ -106,6 +106,8 @@ class Diagnosis(Struct, frozen=True):
     """The named race's lines fit this number of balls or rollers, where that was in doubt."""
     families: list[LineFamily] = []
     """The highest comes first. They may be far too faint for one record to prove them."""
+    set_aside_share: float = 0.0
+    """The strongest lines that were put down to a gear, a belt or another shaft have this impact share."""
     level_g: float = 0.0
     """The impacts' size is a share of this RMS. It is too low if clipped, and 0 if the scale is unknown."""
     shaft_share: float = 0.0

@@ -90,7 +90,9 @@ def analyse(
     shaft_hz = diagnosis.speed_rpm / 60
     reading.diagnosis = diagnosis = replace(
         diagnosis,
-        dominant_line="" if velocity is None else levels.dominant_line(velocity, shaft_hz, SPEED_ERROR),
+        dominant_line=""
+        if velocity is None or clipping
+        else levels.dominant_line(velocity, shaft_hz, SPEED_ERROR),
         level_g=measured.get("high_frequency_rms_g") or measured.get(ACCELERATION, 0.0),
         shaft_share=levels.shaft_share(acceleration, shaft_hz, SPEED_ERROR),
     )

@@ -48,6 +48,8 @@ class Verdict(NamedTuple):
     """These parts fit about equally."""
     faint: bool = False
     """Sound bearings too may have lines as faint as these."""
+    bursts: IrregularImpacts | None = None
+    """These show the damage, where the lines only say which part it is on."""
 
 
 def judge(observation: Observation, thresholds: Thresholds = FITTED) -> Verdict:
@@ -60,7 +62,7 @@ def judge(observation: Observation, thresholds: Thresholds = FITTED) -> Verdict:
         suspects = [each for each in significant if each.part == "ball" or margin(each) >= _LEAD]
         if not suspects:
             return Verdict("unspecified", burst_margin, impacts)
-        return _name_part(suspects, suspects, burst_margin)
+        return _name_part(suspects, suspects, burst_margin)._replace(bursts=impacts)
     if clear := [each for each in significant if margin(each) >= 1]:
         return _name_part(clear, significant, max(map(margin, clear)))
     if cage and margin(cage) >= 1:

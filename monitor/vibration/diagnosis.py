@@ -7,12 +7,15 @@ from monitor.vibration.defects import FITTED, Verdict, judge
 from monitor.vibration.evidence import evidence_of_bursts, evidence_of_lines, spectrum_to_draw
 from monitor.vibration.families import Family
 from monitor.vibration.impacts import IrregularImpacts
+from monitor.vibration.interference import is_in_step
 from monitor.vibration.noise_patterns import find_noise_patterns
 from monitor.vibration.observation import Observation, observe
 from monitor.vibration.parts import RACES, Geometry
 from monitor.vibration.record import PreparedRecord
 
 _MOST_FOLLOWED = 3
+# A faint family that fits no part and lies within this share of a shaft harmonic changes with the load.
+_BESIDE_THE_SHAFT = 0.005
 
 
 def diagnose(record: PreparedRecord, geometry: Geometry, *, is_clipped: bool) -> Diagnosis:
@@ -33,7 +36,12 @@ def diagnose(record: PreparedRecord, geometry: Geometry, *, is_clipped: bool) ->
     orders = {each.order for each in diagnosis.families}
     others = [each for each in _families_to_follow(record, geometry, observation) if each.order not in orders]
     families = (diagnosis.families + others)[:_MOST_FOLLOWED]
-    return replace(diagnosis, speed_rpm=round(60 * record.shaft.rate_hz, 2), families=families)
+    return replace(
+        diagnosis,
+        speed_rpm=round(60 * record.shaft.rate_hz, 2),
+        families=families,
+        set_aside_share=round(observation.set_aside_share, 4),
+    )
 
 
 def _without_damage(
@@ -71,6 +79,9 @@ def _with_damage(
         if not verdict.faint:
             # The lines leave out the impacts' high peaks, which were compressed.
             impact_share += (1 - impact_share) * float(record.peak_shares[row])
+    if verdict.bursts:
+        impact_share = max(impact_share, verdict.bursts.impact_share)
+        evidence = replace(evidence, words=f"{evidence.words} Strong impacts come in irregular bursts.")
     own = _line_family(record, line_hz, impact_share, window.part if window else "")
     return Diagnosis(
         verdict.finding,
@@ -97,7 +108,8 @@ def _families_to_follow(
     needs_a_part = geometry.orders.bpfo and geometry.orders.bpfi
     by_rate: dict[float, list[Family]] = {}
     for family in observation.families:
-        if not family.doubt and (family.part or not needs_a_part):
+        is_apart = not (needs_a_part or is_in_step(record, family.series, error=_BESIDE_THE_SHAFT))
+        if not family.doubt and (family.part or is_apart):
             by_rate.setdefault(family.series.rate_hz, []).append(family)
     return [
         _line_family(record, rate_hz, first.series.impact_share, "" if others else first.part)

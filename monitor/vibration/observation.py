@@ -35,6 +35,8 @@ class Observation(NamedTuple):
     cage: Family | None
     impacts: IrregularImpacts | None
     not_searched: dict[str, str]
+    set_aside_share: float = 0.0
+    """This is the impact share of the strongest series that was set aside as no bearing's."""
 
 
 def top_order(geometry: Geometry) -> float:
@@ -48,20 +50,28 @@ def observe(record: PreparedRecord, geometry: Geometry) -> Observation:
     lines, windows = EnvelopeLines(record), windows_of(record.shaft, geometry)
     impacts, not_searched = find_irregular_impacts(record), _not_searched(record, geometry)
     cage = next((each for each in windows if each.part == "cage" and "cage" not in not_searched), None)
-    families = _struck_families(lines, windows, has_bursts=bool(impacts and impacts.come_in_bursts))
-    return Observation(families, _cage_family(lines, cage) if cage else None, impacts, not_searched)
+    families, set_aside_share = _struck_families(
+        lines, windows, has_bursts=bool(impacts and impacts.come_in_bursts)
+    )
+    return Observation(
+        families, _cage_family(lines, cage) if cage else None, impacts, not_searched, set_aside_share
+    )
 
 
-def _struck_families(lines: EnvelopeLines, windows: list[Window], *, has_bursts: bool) -> list[Family]:
+def _struck_families(
+    lines: EnvelopeLines, windows: list[Window], *, has_bursts: bool
+) -> tuple[list[Family], float]:
     struck = [each for each in windows if each.part != "cage"]
     low_hz = min([_SLOWEST_ORDER * lines.record.shaft.rate_hz, *(each.low_hz for each in struck)])
     high_hz = max([_fastest_hz(lines.record), *(each.high_hz for each in struck)])
     families: list[Family] = []
+    set_aside_share = 0.0
     for series in find_series(lines, low_hz, high_hz):
         highest = max((each.series.height for each in families if not each.doubt), default=0)
         if len(families) < _MOST_FAMILIES and (has_bursts or series.height >= _LEAST_HEIGHT_SHARE * highest):
-            families += families_of(lines, series, windows, has_bursts=has_bursts)
-    return families
+            families += (found := families_of(lines, series, windows, has_bursts=has_bursts))
+            set_aside_share = max(set_aside_share, 0.0 if found else series.impact_share)
+    return families, set_aside_share
 
 
 def _cage_family(lines: EnvelopeLines, window: Window) -> Family | None:

@@ -27,8 +27,8 @@ _SKID = 0.025
 # Lines at the end of a window, or in none, count this much of what they would at a part's very rate.
 FAR = 0.65
 RACES = ("outer_race", "inner_race")
-# A sideband is worth a mention from this share of its line's height.
-_SIDEBAND_SHARE = 0.25
+# Noise reaches this height in one bin of 3,000.
+_SIDEBAND_NEG_LOG_P = 8.0
 _SIDEBANDS = np.arange(-2, 3)
 # These are the heights of a line and its sidebands, for a load zone of half a turn and for a steady load.
 _SWELLING, _STEADY = np.array([0.3, 0.65, 1, 0.65, 0.3]), np.array([0, 0.2, 1, 0.2, 0])
@@ -117,10 +117,12 @@ def windows_of(shaft: Shaft, geometry: Geometry) -> list[Window]:
 def pattern_of(lines: EnvelopeLines, series: HarmonicSeries, spacing_hz: float, *, swells: bool) -> Pattern:
     """Measures a series with its sidebands, which are `spacing_hz` apart, and strong if it `swells`."""
     lines_hz = MULTIPLES[:, None] * series.rate_hz + _SIDEBANDS * spacing_hz
-    amplitudes = lines.measure(series.row, np.maximum(lines_hz, series.rate_hz / 2), series.smear).amplitudes
+    neg_log_p, amplitudes, _ = lines.measure(
+        series.row, np.maximum(lines_hz, series.rate_hz / 2), series.smear
+    )
     amplitudes[:, _SIDEBANDS == 0] = series.amplitudes[:, None]
     template = _SWELLING if swells else _STEADY
-    shown = (abs(_SIDEBANDS) == 1) & (amplitudes[:2] > _SIDEBAND_SHARE * series.amplitudes[:2, None])
+    shown = (abs(_SIDEBANDS) == 1) & (neg_log_p[:2] >= _SIDEBAND_NEG_LOG_P)
     return Pattern(
         float((amplitudes @ template).mean() / np.linalg.norm(template)),
         float(np.linalg.norm(np.sort(amplitudes if swells else series.amplitudes, axis=None)[:-1])),

@@ -28,7 +28,7 @@ def seconds(rows, rate_hz, count):
     return list(islice(cycle(pieces), count))
 
 
-def first_call_out(sound_rows, later_row, *, at_same_rms=False):
+def first_call_out(sound_rows, later_row, *, at_same_rms=False, has_orders=True):
     """Returns the first warning or critical `abnormal_noise`, or None."""
     rate_hz = int(later_row["sample_rate_hz"])
     before, later = (
@@ -45,7 +45,7 @@ def first_call_out(sound_rows, later_row, *, at_same_rms=False):
             rows.append(
                 {"unit": "rig", "time": START_S + index * PAUSE_S, "waveform": path, "speed_rpm": rpm}
             )
-        changes = history.replayed({"rig": {"bearing": orders}}, rows)
+        changes = history.replayed({"rig": {"bearing": orders if has_orders else "unknown"}}, rows)
     return next((each for each in history.call_outs(changes) if each["rule"] == "abnormal_noise"), None)
 
 
@@ -89,8 +89,8 @@ def load_changes():
 
 
 def _outcome(case):
-    sound_rows, row, at_same_rms = case
-    call_out = first_call_out(sound_rows, row, at_same_rms=at_same_rms)
+    sound_rows, row, options = case
+    call_out = first_call_out(sound_rows, row, **options)
     if call_out is None:
         return "silent"
     is_early = call_out["share"] * (SOUND_WAVEFORMS + LATER_WAVEFORMS - 1) < SOUND_WAVEFORMS - 0.5
@@ -99,9 +99,12 @@ def _outcome(case):
 
 def main():
     runs = {
-        "race faults": [(*pair, False) for pair in race_faults()],
-        "race faults, scaled to the sound bearing's RMS": [(*pair, True) for pair in race_faults()],
-        "changes of load": [(*pair, False) for pair in load_changes()],
+        "race faults": [(*pair, {}) for pair in race_faults()],
+        "race faults, scaled to the sound bearing's RMS": [
+            (*pair, {"at_same_rms": True}) for pair in race_faults()
+        ],
+        "changes of load": [(*pair, {}) for pair in load_changes()],
+        "changes of load, without orders": [(*pair, {"has_orders": False}) for pair in load_changes()],
     }
     with ProcessPoolExecutor() as pool:
         for title, cases in runs.items():

@@ -125,6 +125,7 @@ def test_a_clipped_record_keeps_its_finding_and_says_why_it_has_no_levels():
     wavfile.write("clipped.wav", RATE_HZ, DAMAGED.clip(-0.3, 0.3).astype(np.float32))
     record = only_record("clipped.wav", *MACHINE)
     assert (record["finding"], record["clipped"], record["acceleration_rms_g"]) == ("inner_race", True, None)
+    assert record["dominant_line"] is None
     assert "No levels, as the record is clipped" in run_cli("diagnose", "clipped.wav", *MACHINE).out
 
 

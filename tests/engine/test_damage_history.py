@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from msgspec import structs
 
 from monitor.model.findings import Diagnosis, LineFamily
 from monitor.model.readings import Reading, Waveform
@@ -160,6 +161,15 @@ def test_lines_that_only_stand_out_because_the_machine_runs_more_quietly_are_not
 
 def test_a_heavier_load_does_not_make_usual_lines_new():
     assert Bearing().shows(30, lines(0.04)).shows(30, lines(0.04, level_g=0.5)).story() == []
+
+
+def test_on_a_machine_with_many_lines_of_its_own_new_ones_must_stand_above_those():
+    bearing = Bearing().shows(30, structs.replace(lines(), set_aside_share=0.03)).shows(30, lines(0.05))
+    assert bearing.story() == []
+    assert (
+        Bearing().shows(30, structs.replace(lines(), set_aside_share=0.03)).shows(8, lines(0.07)).story()
+        == WARNED
+    )
 
 
 def test_each_speed_has_its_own_usual_lines():

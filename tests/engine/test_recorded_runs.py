@@ -8,7 +8,7 @@ from statistics import median
 
 import pytest
 
-from tests.benchmarks import history, plants
+from tests.benchmarks import after_history, history, plants
 from tests.support import recordings
 
 pytestmark = [pytest.mark.history, pytest.mark.timeout(900)]
@@ -29,6 +29,21 @@ def test_ims_2_is_one_incident_that_names_bearing_1_after_its_damage_began_and_s
     assert first["share"] <= 0.6
     assert {each["unit"] for each in history.call_outs(changes)} == {"ims2_b1"}
     assert {(each["incident"], each["likely_source"]) for each in changes} == {(first["incident"], "ims2_b1")}
+
+
+@pytest.mark.parametrize(
+    ("light", "heavy", "has_orders"),
+    [("gear_10_a2", "gear_90_a2", True), ("healthy_00_a3", "healthy_60_a3", False)],
+)
+def test_a_gearboxs_own_lines_call_nobody_out_when_its_load_changes(light, heavy, has_orders):
+    before, later = (recordings.manifest()[f"more/gearbox/{name}.wav"] for name in (light, heavy))
+    assert after_history.first_call_out([before], later, has_orders=has_orders) is None
+
+
+def test_a_race_fault_is_called_out_by_its_lines_alone_after_a_sound_history():
+    rows = recordings.manifest()
+    sound, damaged = rows["more/uestc/N_1200_1.wav"], rows["more/uestc/O_1200_2.wav"]
+    assert "is struck" in after_history.first_call_out([sound], damaged, at_same_rms=True)["message"]
 
 
 def test_ims_1_names_both_bearings_that_fail_and_neither_survivor():

@@ -99,6 +99,12 @@ def test_a_gearboxs_broad_humps_are_no_damage_in_a_second_that_does_not_show_the
     assert diagnose(piece, rate_hz, speed_share * float(row["rpm"]), recordings.orders(row)).finding == "none"
 
 
+def test_a_ball_that_its_lines_name_is_as_strong_as_its_bursts():
+    diagnosis = recordings.diagnosis(named("cwru/287_FE.wav"))
+    assert diagnosis.impact_share >= 0.3
+    assert diagnosis.evidence.words.endswith("irregular bursts.")
+
+
 def test_quantised_samples_are_not_clipping():
     samples, rate_hz = recordings.load(named("more/vbl/normal_001-6_z.wav"))
     assert analyse(Waveform("pump", 1, samples, rate_hz), 2970, DefectOrders())[1] is None

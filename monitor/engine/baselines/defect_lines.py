@@ -34,6 +34,7 @@ class LatestWaveform(Struct, array_like=True, gc=False):
 
     level_g: float
     families: list[LineFamily]
+    set_aside_share: float
     may_learn: bool
 
 
@@ -52,13 +53,19 @@ class LineBaseline(Struct, array_like=True, gc=False):
     since_ns: int
     count: int = 0
     level_g: float = 0.0
+    set_aside_share: float = 0.0
+    """The machine's own lines usually have this share. At another load, one of them can pass for a family."""
     usual: list[UsualFamily] = field(default_factory=list)
     latest: list[LatestWaveform] = field(default_factory=list)
     called_out_g: float = 0.0
     """The impacts had this size when they first called the crew out. It is 0 while they do not."""
 
     def add(self, time_ns: int, diagnosis: Diagnosis, *, may_learn: bool) -> None:
-        self.latest.append(LatestWaveform(float(f"{diagnosis.level_g:.4g}"), diagnosis.families, may_learn))
+        self.latest.append(
+            LatestWaveform(
+                float(f"{diagnosis.level_g:.4g}"), diagnosis.families, diagnosis.set_aside_share, may_learn
+            )
+        )
         if len(self.latest) <= _LATEST_WAVEFORMS:
             return
         oldest = self.latest.pop(0)
@@ -70,7 +77,9 @@ class LineBaseline(Struct, array_like=True, gc=False):
         """Tells whether enough of the latest waveforms show the family well above its usual strength."""
         if self.count < _READY_WAVEFORMS:
             return False
-        least_share = max(_LEAST_IMPACT_SHARE, _NEW_FACTOR * self.usual_share(family))
+        least_share = max(
+            _LEAST_IMPACT_SHARE, _NEW_FACTOR * max(self.usual_share(family), self.set_aside_share)
+        )
         sightings = sum(
             any(
                 _is_same(each.order, family.order) and self._as_at_usual_level(each, waveform) >= least_share
@@ -101,6 +110,7 @@ class LineBaseline(Struct, array_like=True, gc=False):
     def _learn(self, waveform: LatestWaveform) -> None:
         self.count += 1
         self.level_g += (waveform.level_g - self.level_g) / self.count
+        self.set_aside_share += (waveform.set_aside_share - self.set_aside_share) / self.count
         for family in waveform.families:
             usual = next((each for each in self.usual if _is_same(each.order, family.order)), None)
             if usual is None:
