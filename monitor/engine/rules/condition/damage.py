@@ -23,7 +23,7 @@ from monitor.model.readings import Reading
 
 ORDERS_FROM = "defect frequencies: "
 _GROWN = " grown"
-# A named part say most, then a noise pattern, then impacts from no certain part, then a level.
+# A named part says most, then a noise pattern, then impacts from no certain part, then a level.
 _PART_PRIORITY = len(NOISE_PATTERNS) + 1
 # This is 12 dB, which a change of load seldom explains.
 _CRITICAL_GROWTH = 4.0
