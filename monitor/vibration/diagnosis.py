@@ -75,7 +75,7 @@ def _with_damage(
     else:
         row, line_hz, impact_share = grounds.series.row, grounds.series.rate_hz, grounds.series.impact_share
         window = grounds.window if verdict.finding in PARTS else None
-        evidence = evidence_of_lines(record, grounds, verdict)
+        evidence = evidence_of_lines(record, geometry, grounds, verdict)
         if not verdict.faint:
             # The lines leave out the impacts' high peaks, which were compressed.
             impact_share += (1 - impact_share) * float(record.peak_shares[row])

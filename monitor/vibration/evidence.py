@@ -24,14 +24,14 @@ def evidence_of_bursts(record: PreparedRecord, impacts: IrregularImpacts) -> Evi
     return Evidence(record.bands_hz[impacts.row], [], [], words)
 
 
-def evidence_of_lines(record: PreparedRecord, family: Family, verdict: Verdict) -> Evidence:
+def evidence_of_lines(record: PreparedRecord, geometry: Geometry, family: Family, verdict: Verdict) -> Evidence:
     series = family.series
     sidebands_hz = [] if family.part == "outer_race" else family.pattern.sidebands_hz
     lines_hz = (MULTIPLES[series.amplitudes > 0] * series.rate_hz).round(2).tolist()
     words = f"{len(lines_hz)} harmonics of {series.rate_hz:.1f} Hz"
     if len(sidebands_hz) > 1:
         words += f", with sidebands at the {'cage' if family.part == 'ball' else 'shaft'}'s rate,"
-    words += f" show {_in_band(record, series.row)}.{_fit(record, family, verdict)}"
+    words += f" show {_in_band(record, series.row)}.{_fit(record, geometry, family, verdict)}"
     return Evidence(record.bands_hz[series.row], lines_hz, sidebands_hz, words)
 
 
@@ -40,13 +40,15 @@ def _in_band(record: PreparedRecord, row: int) -> str:
     return f"in the band from {low_hz:,.0f} to {high_hz:,.0f} Hz"
 
 
-def _fit(record: PreparedRecord, family: Family, verdict: Verdict) -> str:
+def _fit(record: PreparedRecord, geometry: Geometry, family: Family, verdict: Verdict) -> str:
     """Returns a sentence on why no part is named, or on the number of elements that fits."""
     if verdict.rivals:
         return f" The lines fit {' and '.join(PLACES[part] for part in verdict.rivals)} alike."
     if family.window is None:
-        order = family.series.rate_hz / record.shaft.rate_hz
-        return f" That is {order:.2f} impacts a turn, which is no known part's rate."
+        words = f" That is {family.series.rate_hz / record.shaft.rate_hz:.2f} impacts a turn"
+        if defect_orders(geometry.orders):
+            return f"{words}, which is no known part's rate."
+        return f"{words}. Naming the part takes the bearing's defect orders."
     if family.may_be_a_knock:
         return f" They lie at the rate of {PLACES[family.part]}, but a part on the shaft may knock instead."
     if verdict.finding not in PLACES:

@@ -58,7 +58,7 @@ def _draw_envelope(axes: Axes, diagnosis: Diagnosis, spectrum: EnvelopeSpectrum)
             label=f"{part.replace('_', ' ').capitalize()}, {rate_hz:.1f} Hz",
         )
     axes.plot(frequency_hz, spectrum.amplitudes, color=_INK, linewidth=0.9)
-    axes.set_ylim(0, 1.25 * max(*spectrum.amplitudes, 0.2))
+    axes.set_ylim(0, 1.35 * max(*spectrum.amplitudes, 0.2))
     if lines_hz_found := diagnosis.evidence and diagnosis.evidence.lines_hz:
         shown_hz = [hz for hz in lines_hz_found if hz < frequency_hz[-1]]
         heights = np.full(len(shown_hz), 1.05 * max(spectrum.amplitudes))

@@ -31,12 +31,14 @@ def test_damage_is_found_without_orders_and_its_lines_are_given(rng, part, order
     )
     assert (diagnosis.finding, diagnosis.faint) == ("unspecified", False)
     assert diagnosis.evidence.lines_hz[0] == pytest.approx(order * 1450 / 60, abs=1 / rig.duration_s)
-    assert "no known part's rate" in diagnosis.evidence.words
+    assert "takes the bearing's defect orders" in diagnosis.evidence.words
 
 
 def test_damage_of_another_bearing_than_the_one_stated_is_found(rng):
     rig = Rig(SIZE_ZA2115, duration_s=2)
-    assert judged(rig, rig.record(rng, "inner_race", height=15), SIZE_6205).finding == "unspecified"
+    diagnosis = judged(rig, rig.record(rng, "inner_race", height=15), SIZE_6205)
+    assert diagnosis.finding == "unspecified"
+    assert "no known part's rate" in diagnosis.evidence.words
 
 
 def test_lines_at_a_parts_rate_need_less_strength_than_lines_elsewhere(rng):
