@@ -3,6 +3,7 @@
 A damaged ball strikes only while it turns its damage to a ring, so its impacts come in bursts at odd times
 (Smith and Randall, Mechanical Systems and Signal Processing 64-65, 2015). Grains of dirt click one by one.
 The two differ in the index of dispersion of the impacts in a turn, which is 1 for single events of chance.
+A very loud click rings on in several peaks, and so counts as a burst. That errs towards reporting damage.
 Whether the impacts keep a rhythm shows in the envelope's autocorrelation.
 """
 

@@ -62,6 +62,12 @@ def test_bursts_at_odd_times_are_damage_and_not_dirt(rng):
     assert "irregular bursts" in diagnosis.evidence.words
 
 
+def test_very_loud_single_impacts_at_odd_times_are_damage_too(rng):
+    rig = Rig(duration_s=2)
+    diagnosis = judged(rig, with_blows(rng, rig, rng.uniform(0, 48, 25), np.full(25, 40)))
+    assert (diagnosis.finding, diagnosis.signs) == ("unspecified", {})
+
+
 def test_bursts_that_come_round_with_a_belt_are_no_damage(rng):
     rig = Rig(duration_s=4)
     at_turns = (np.arange(0.5, 90, 6.7)[:, None] + [0, 0.07, 0.2, 0.41, 0.48, 0.8]).ravel()
@@ -97,6 +103,19 @@ def test_a_pulsing_flow_at_a_races_rate_is_no_damage_but_leaves_that_race_unsear
     diagnosis = judged(rig, samples, orders)
     assert (diagnosis.finding, diagnosis.confidence) == ("none", 0.5)
     assert "shaft's harmonics" in diagnosis.not_searched["outer_race"]
+
+
+def test_the_harmonics_of_one_knock_a_turn_leave_the_races_searched(rng):
+    rig = Rig(duration_s=2)
+    diagnosis = judged(rig, rig.record(rng, impact_order=1), NO_ORDERS)
+    assert (diagnosis.finding, list(diagnosis.not_searched)) == ("none", ["cage"])
+
+
+@pytest.mark.parametrize(("order", "followed"), [(7.02, []), (7.2, [7.2])])
+def test_faint_lines_are_followed_unless_they_lie_beside_a_shaft_harmonic(rng, order, followed):
+    rig = Rig(duration_s=4, shaft_line=8)
+    diagnosis = judged(rig, rig.record(rng, impact_order=order, height=1.5), NO_ORDERS)
+    assert (diagnosis.finding, [round(each.order, 2) for each in diagnosis.families]) == ("none", followed)
 
 
 def test_a_shaft_harmonic_that_a_wandering_speed_has_spread_is_not_named(rng):

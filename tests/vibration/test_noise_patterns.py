@@ -59,9 +59,10 @@ def test_the_harmonics_of_a_sound_in_each_turn_are_no_damage_even_in_short_recor
         assert diagnose(samples, 12_800, 1.02 * speed_rpm, orders).finding == "none"
 
 
-def test_ticks_with_little_of_their_bands_energy_are_not_dirt(rng):
-    rig = Rig(duration_s=2)
-    samples = rig.record(rng) + rig.rung(rng.integers(0, 25_600, 25), np.full(25, 7), 25_600)
+@pytest.mark.parametrize(("height", "shaft_line"), [(5, 0.5), (8, 20)], ids=["faint", "in a quiet band"])
+def test_ticks_with_little_energy_are_not_dirt(rng, height, shaft_line):
+    rig = Rig(duration_s=2, shaft_line=shaft_line)
+    samples = rig.record(rng) + rig.rung(rng.integers(0, 25_600, 60), np.full(60, height), 25_600)
     assert diagnose(samples, 12_800, 1450, SIZE_6205).signs == {}
 
 
