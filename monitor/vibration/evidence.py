@@ -24,7 +24,9 @@ def evidence_of_bursts(record: PreparedRecord, impacts: IrregularImpacts) -> Evi
     return Evidence(record.bands_hz[impacts.row], [], [], words)
 
 
-def evidence_of_lines(record: PreparedRecord, geometry: Geometry, family: Family, verdict: Verdict) -> Evidence:
+def evidence_of_lines(
+    record: PreparedRecord, geometry: Geometry, family: Family, verdict: Verdict
+) -> Evidence:
     series = family.series
     sidebands_hz = [] if family.part == "outer_race" else family.pattern.sidebands_hz
     lines_hz = (MULTIPLES[series.amplitudes > 0] * series.rate_hz).round(2).tolist()
