@@ -59,10 +59,14 @@ def test_the_harmonics_of_a_sound_in_each_turn_are_no_damage_even_in_short_recor
         assert diagnose(samples, 12_800, 1.02 * speed_rpm, orders).finding == "none"
 
 
-@pytest.mark.parametrize(("height", "shaft_line"), [(5, 0.5), (8, 20)], ids=["faint", "in a quiet band"])
-def test_ticks_with_little_energy_are_not_dirt(rng, height, shaft_line):
+@pytest.mark.parametrize(
+    ("count", "height", "shaft_line"),
+    [(25, 7, 2), (60, 5, 0.5), (60, 8, 20)],
+    ids=["few", "faint", "in a quiet band"],
+)
+def test_ticks_with_little_energy_are_not_dirt(rng, count, height, shaft_line):
     rig = Rig(duration_s=2, shaft_line=shaft_line)
-    samples = rig.record(rng) + rig.rung(rng.integers(0, 25_600, 60), np.full(60, height), 25_600)
+    samples = rig.record(rng) + rig.rung(rng.integers(0, 25_600, count), np.full(count, height), 25_600)
     assert diagnose(samples, 12_800, 1450, SIZE_6205).signs == {}
 
 

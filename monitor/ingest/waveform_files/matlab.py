@@ -25,6 +25,7 @@ def read_mat(path: Path) -> Contents:
             warnings.simplefilter("ignore")
             variables = loadmat(str(path), appendmat=False, simplify_cells=True)
     except NotImplementedError:
+        # This is how scipy refuses version 7.3, which is an HDF5 file.
         raise InputError(f"{path}: is a MAT file of version 7.3. Save it with -v7.") from None
     except Exception as error:  # noqa: BLE001 - a damaged file can fail anywhere in scipy's reader
         raise InputError(f"{path}: is not a MAT file that can be read ({error}). Save it with -v7.") from None
