@@ -11,11 +11,16 @@ from monitor.config.notify_settings import RouteSettings, route_entries, with_nu
 from monitor.config.source_settings import SourceSettings, checked_zone
 from monitor.config.unit_settings import Surroundings, UnitSettings
 from monitor.config.web_settings import WebSettings
-from monitor.engine.settings import Positive
+from monitor.engine.settings import NonNegative, Positive
+from monitor.model.display import Display, TemperatureUnit, VelocityUnit
 from monitor.tables import DateOrder, DecimalMark
 from monitor.tables.textfiles import checked_encoding
 
 ENV_PREFIX = "BEARING_MONITOR_"
+
+
+def _with_degree_sign(value: object) -> object:
+    return f"°{value.upper()}" if value in ("C", "F", "c", "f") and isinstance(value, str) else value
 
 
 class _Login(Section):
@@ -76,6 +81,18 @@ class HistorySettings(Section):
     """The `history` section, which sizes the local history."""
 
     readings_per_unit: Annotated[int, Field(ge=1)] = 10_000
+    waveforms_max_mb: NonNegative = 1000
+
+
+class DisplaySettings(Section):
+    """The `display` section, which gives the units that the page and the report begin with."""
+
+    temperature: Annotated[TemperatureUnit, BeforeValidator(_with_degree_sign)] = "°C"
+    velocity: VelocityUnit = "mm/s"
+
+    @property
+    def units(self) -> Display:
+        return Display(self.temperature, self.velocity)
 
 
 class CapSettings(Section):
@@ -111,6 +128,7 @@ class PlantSettings(Surroundings):
     heartbeat: HeartbeatSettings | None = None
     web: WebSettings = Field(default_factory=WebSettings)
     history: HistorySettings = Field(default_factory=HistorySettings)
+    display: DisplaySettings = Field(default_factory=DisplaySettings)
     outbox: CapSettings = Field(default_factory=CapSettings)
     spool: CapSettings = Field(default_factory=CapSettings)
     data_dir: Path = Path("data")

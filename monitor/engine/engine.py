@@ -23,7 +23,8 @@ from monitor.engine.unit_monitor import Clock, UnitMonitor
 from monitor.engine.usage.greasing_round import greasing_round
 from monitor.engine.views import AlertView, Coverage, GreasingRound, MachineView, SilenceView, UnitView
 from monitor.model.alerts import AlertChange
-from monitor.model.readings import STANDSTILL_BELOW_RPM, Event, Reading, Waveform
+from monitor.model.events import Event
+from monitor.model.readings import STANDSTILL_BELOW_RPM, Reading, Waveform
 from monitor.model.times import DAY_NS, format_time
 from monitor.model.wake_ups import WakeUpQueue
 
@@ -151,6 +152,13 @@ class Engine:
         if speed_rpm is None or (speed_rpm < STANDSTILL_BELOW_RPM and unit.detector.refutes_standstill()):
             speed_rpm = unit.measured_speed_rpm(waveform.time_ns)
         return unit.config.rpm if speed_rpm is None else speed_rpm
+
+    def normal_since_ns(self, reading: Reading) -> int | None:
+        """Returns since when the unit's normal holds, if this reading's waveform can stand for it."""
+        unit = self._monitors[reading.unit].unit
+        if reading.diagnosis and not reading.historical and unit.may_learn(reading):
+            return None if unit.stands_still(reading.time_ns) else unit.vibration_normal_since_ns
+        return None
 
     def state(self, unit: str) -> UnitState:
         """Returns the unit's own state, for a driver to store or to hand to the next engine."""

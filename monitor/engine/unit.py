@@ -58,6 +58,11 @@ class Unit:
             return False
         return reading.time_ns >= max(state.learns_since_ns, self.config.alerts.learning.since_ns)
 
+    @property
+    def vibration_normal_since_ns(self) -> int:
+        state, set_ns = self.state, self.config.alerts.learning.since_ns
+        return max(state.learns_since_ns, state.learned.vibration_accepted_ns, set_ns)
+
     def fresh_values(self, reading: Reading) -> dict[str, float] | None:
         """Marks the reading as seen and returns its new values, or None if all of it is late or a repeat."""
         channels = self.state.newest_by_channel_ns

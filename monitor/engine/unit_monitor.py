@@ -31,7 +31,8 @@ from monitor.engine.unit import Unit
 from monitor.engine.usage.usage import Usage
 from monitor.engine.views import STATE_CODES, Coverage
 from monitor.model.alerts import AlertChange
-from monitor.model.readings import SENSOR_REPLACED, Event, Reading
+from monitor.model.events import SENSOR_REPLACED, Event
+from monitor.model.readings import Reading
 from monitor.model.times import HOUR_NS, MINUTE_NS, SECOND_NS
 
 # A unit is woken at least this often, so that a time out of service is written into its accounts.

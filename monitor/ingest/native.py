@@ -1,6 +1,7 @@
 """Decodes the native topics: bearings/<unit>/telemetry, waveform and event."""
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from datetime import tzinfo
 from functools import lru_cache
 
@@ -11,9 +12,10 @@ from monitor.ingest.mqtt.message import Message
 from monitor.ingest.payloads import check_size, json_object
 from monitor.ingest.unread import Unread
 from monitor.model.errors import PayloadError, nearest, quote
+from monitor.model.events import MAX_GRAMS, Event
 from monitor.model.problems import Problems
 from monitor.model.quantities import QUANTITIES
-from monitor.model.readings import LEFT_OUT, NULL_FOR_HOURS, Event, Input, Reading, Waveform, sensor_name
+from monitor.model.readings import LEFT_OUT, NULL_FOR_HOURS, Input, Reading, Waveform, sensor_name
 from monitor.tables.textfiles import composed
 
 KINDS = ("telemetry", "waveform", "event")
@@ -60,8 +62,21 @@ class NativeDecoder:
             return [self._telemetry(message, unit, fields)]
         # A greasing with a wrong date would move the next one; a reading is still worth having.
         time_ns = self._time_ns(message, fields, strict=True)
-        texts = [values.free_text(fields.get(name)) for name in ("by", "note", "grease")]
-        return [Event(unit, time_ns, values.event_name(fields.get("event")), *texts)]
+        texts = {
+            name: values.free_text(fields.get(name)) for name in ("by", "note", "grease", "found", "bearing")
+        }
+        name = values.event_name(fields.get("event"))
+        return [Event(unit, time_ns, name, grams=self._grams(message, fields.get("grams")), **texts)]
+
+    def _grams(self, message: Message, raw: object) -> float | None:
+        """The greasing counts even if its amount cannot be read."""
+        if raw is None:
+            return None
+        with suppress(PayloadError):
+            if 0 < (grams := values.number("grams", raw)) <= MAX_GRAMS:
+                return grams
+        self._problems.note("not_a_number", message.topic, f"grams is {quote(raw)}, which is no amount")
+        return None
 
     def _waveforms(self, message: Message, unit: str) -> list[Waveform]:
         check_size(message.payload)

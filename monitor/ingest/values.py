@@ -6,8 +6,9 @@ from contextlib import suppress
 
 from monitor.model.conversions import conversion
 from monitor.model.errors import PayloadError, quote
+from monitor.model.events import EVENTS
 from monitor.model.quantities import QUANTITIES
-from monitor.model.readings import EVENTS, Reading, sensor_name
+from monitor.model.readings import Reading, sensor_name
 from monitor.model.uom import Conversion, seconds_in
 from monitor.tables.cells import clean, parse_number
 from monitor.tables.textfiles import composed

@@ -9,6 +9,7 @@ from monitor.model.times import format_time
 
 Severity = Literal["notice", "warning", "critical"]
 Change = Literal["raised", "escalated", "eased", "updated", "cleared", "acknowledged", "shelved", "unshelved"]
+Verdict = Literal["confirmed", "false_alarm"]
 Withdrawal = Literal["out_of_service", "unit_removed", "limit_changed"]
 
 SEVERITY_RANK: dict[Severity, int] = {"notice": 1, "warning": 2, "critical": 3}
@@ -59,6 +60,8 @@ class AlertChange(Struct, frozen=True, omit_defaults=True):
     """This is the id of the unit where the trouble most likely lies."""
     withdrawn: Withdrawal | None = None
     """Says why an alert was cleared although nobody has seen the bearing recover."""
+    verdict: Verdict | None = None
+    """The crew has looked, and says whether the alert was right."""
 
     @property
     def place(self) -> str:
@@ -90,7 +93,8 @@ class AlertChange(Struct, frozen=True, omit_defaults=True):
         """Returns the public form. The `extras` are there only where they apply."""
         rest = {name: getattr(self, name) for name in _ALWAYS_RECORDED}
         until = self.shelved_until_ns and format_time(self.shelved_until_ns)
-        extras = {"by": self.by, "note": self.note, "shelved_until": until, "withdrawn": self.withdrawn}
+        extras = {"by": self.by, "note": self.note, "shelved_until": until}
+        extras |= {"withdrawn": self.withdrawn, "verdict": self.verdict}
         record = {"id": self.id, "time": format_time(self.time_ns), **rest}
         return record | {name: value for name, value in extras.items() if value}
 

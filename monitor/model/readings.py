@@ -1,9 +1,10 @@
-"""What the sensors and the crew report, in the one form that ingest hands to the engine."""
+"""What the sensors report, in the one form that ingest hands to the engine."""
 
 import numpy as np
 from msgspec import Struct
 from numpy.typing import NDArray
 
+from monitor.model.events import Event
 from monitor.model.findings import Diagnosis
 from monitor.model.quantities import ABOUT_THE_SENSOR
 
@@ -13,8 +14,6 @@ WAVEFORM = "waveform_g"
 LEFT_OUT = "left_out"
 NULL_FOR_HOURS = "temperature_c has been null for hours"
 _NO_MEASUREMENT_AT_FAULT = (LEFT_OUT, "low_battery", "maintenance")
-SENSOR_REPLACED = "sensor_replaced"
-EVENTS = ("greased", "replaced", "inspected", SENSOR_REPLACED)
 STANDSTILL_BELOW_RPM = 1.0
 MAX_ID_CHARS = 200
 
@@ -82,22 +81,6 @@ class Waveform(Struct):
     """This is False for an integer WAV file, whose scale is unknown."""
     sensor: str = ""
     historical: bool = False
-
-
-class Event(Struct):
-    """Work that the crew has done on a unit, such as a greasing."""
-
-    unit: str
-    time_ns: int
-    event: str
-    by: str = ""
-    note: str = ""
-    grease: str = ""
-
-    @property
-    def words(self) -> str:
-        """Completes "The unit was ..."."""
-        return "given a new sensor" if self.event == SENSOR_REPLACED else self.event
 
 
 Input = Reading | Waveform | Event

@@ -9,7 +9,8 @@ from monitor.config import Plant
 from monitor.engine.views import PlantView
 from monitor.model.alerts import AlertChange
 from monitor.model.errors import BackfillError, InputError
-from monitor.model.readings import Event, Reading
+from monitor.model.events import Event
+from monitor.model.readings import Reading
 from monitor.model.times import MINUTE_NS
 from monitor.storage.batch import Status
 from monitor.storage.influx import Influx, UnavailableError

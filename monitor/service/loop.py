@@ -245,6 +245,7 @@ class MainLoop:
         )
         settings = partition.plant.settings
         self._store.readings_per_unit = settings.history.readings_per_unit
+        self._store.max_waveform_bytes = round(settings.history.waveforms_max_mb * _MB)
         self._store.max_outbox_bytes = round(settings.outbox.max_mb * _MB)
         self.waveform_queue.max_bytes = round(settings.spool.max_mb * _MB)
         self.broker.change_filters(self.processor.router.topic_filters)

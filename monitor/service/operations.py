@@ -12,8 +12,8 @@ from monitor.engine.commands import AlertAction, ServiceChange
 from monitor.engine.lifecycle import LogEntry
 from monitor.engine.views import AlertView, PlantView, UnitView, gravest_first
 from monitor.model.errors import did_you_mean, quote
+from monitor.model.events import Event
 from monitor.model.findings import LatestDiagnosis
-from monitor.model.readings import Event
 from monitor.model.times import SECOND_NS
 from monitor.service.health import Health
 from monitor.service.processor import Processor

@@ -12,8 +12,9 @@ from monitor.engine.renaming import leaving_warnings, take_over
 from monitor.ingest.mqtt.message import Message
 from monitor.ingest.router import Router
 from monitor.model.errors import PayloadError
+from monitor.model.events import Event
 from monitor.model.problems import BUG, Problems
-from monitor.model.readings import Event, Reading, Waveform
+from monitor.model.readings import Reading, Waveform
 from monitor.model.times import MINUTE_NS
 from monitor.notify import Dispatcher
 from monitor.service.gaps import GapFinder
@@ -191,6 +192,8 @@ class Processor:
             # Telemetry may have overtaken the waveform.
             heard_ns = self.engine.state(reading.unit).liveness.last_ns or 0
             self._add_reading(reading, result.topic, result.arrival_ns and max(result.arrival_ns, heard_ns))
+            if result.waveform:
+                self.recorder.waveform(result.waveform, reading)
 
     def _add_reading(self, reading: Reading, topic: str, arrival_ns: int | None) -> None:
         recorder = self.recorder

@@ -7,16 +7,19 @@ from msgspec import structs
 
 from monitor.engine.engine import Engine
 from monitor.engine.renaming import Renaming
+from monitor.engine.rules import rests_on_waveforms
 from monitor.engine.state import UnitState
 from monitor.model.alerts import AlertChange
+from monitor.model.events import Event
 from monitor.model.findings import Diagnosis, LatestDiagnosis
-from monitor.model.readings import Event, Reading
+from monitor.model.readings import Reading, Waveform
 from monitor.model.times import MINUTE_NS
 from monitor.service.partition import TOPIC_ROOT, Partition
 from monitor.storage import journal
 from monitor.storage.batch import INFLUXDB, MQTT, READINGS, STATUSES, URGENT, Batch, Outgoing, Status
 from monitor.storage.journal import JournalEntry
 from monitor.storage.points import Points, service_point
+from monitor.storage.waveforms import NewWaveform
 
 DIAGNOSES = "diagnosis"
 _MOST_THINNED_SERIES_PER_UNIT = 64
@@ -79,6 +82,7 @@ class Recorder:
 
     def changes(self, changes: Sequence[AlertChange]) -> None:
         self.batch.changes += changes
+        self.batch.with_evidence += filter(rests_on_waveforms, changes)
         self._status_due.update(change.unit for change in changes)
 
     def departure(self, unit: str, state: UnitState, changes: Sequence[AlertChange]) -> None:
@@ -118,6 +122,10 @@ class Recorder:
         if self._kept_minutes.get(series) != (minute := reading.time_ns // MINUTE_NS):
             self._kept_minutes[series] = minute
             self.batch.history.append(reading)
+
+    def waveform(self, waveform: Waveform, reading: Reading) -> None:
+        """Keeps it as evidence. The engine must have judged its reading."""
+        self.batch.waveforms.append(NewWaveform(waveform, reading, self._engine.normal_since_ns(reading)))
 
     def health(self, fields: Mapping[str, float | str], now_ns: int) -> None:
         if self._points:

@@ -12,6 +12,7 @@ import msgspec
 from monitor.engine.analysis_job import Analysis
 from monitor.model.errors import PayloadError
 from monitor.model.problems import BUG
+from monitor.model.readings import Waveform
 from monitor.service.worker import Worker
 from monitor.storage import spool
 from monitor.storage.batch import Batch
@@ -33,6 +34,7 @@ class AnalysedWaveform(NamedTuple):
     time_ns: int
     arrival_ns: int | None
     outcome: Analysis | PayloadError
+    waveform: Waveform | None = None
 
 
 class WaveformQueue:
@@ -145,4 +147,5 @@ async def _analysed(
         outcome = await worker.analyse(job_for(spooled))
     except PayloadError as error:
         outcome = error
-    return AnalysedWaveform(unit, spooled.topic, spooled.waveform.time_ns, spooled.arrival_ns, outcome)
+    waveform = spooled.waveform
+    return AnalysedWaveform(unit, spooled.topic, waveform.time_ns, spooled.arrival_ns, outcome, waveform)

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from monitor.model.readings import Event, Reading, Waveform
+from monitor.model.events import Event
+from monitor.model.readings import Reading, Waveform
 from monitor.model.times import DAY_NS, MINUTE_NS, format_time
 from monitor.physics.frequencies import DefectOrders
 from monitor.simulate.signals import housing_acceleration_g

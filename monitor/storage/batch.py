@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from monitor.model.alerts import AlertChange
-from monitor.model.readings import Event, Reading
+from monitor.model.events import Event
+from monitor.model.readings import Reading
+from monitor.storage.waveforms import NewWaveform
 
 INFLUXDB, MQTT = "influxdb", "mqtt"
 # The outbox's priorities, each with the name under which its losses are counted.
@@ -55,6 +57,9 @@ class Batch:
     changes: list[AlertChange] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)
     history: list[Reading] = field(default_factory=list)
+    waveforms: list[NewWaveform] = field(default_factory=list)
+    with_evidence: list[AlertChange] = field(default_factory=list)
+    """The latest waveforms of these alerts' units are kept as their evidence."""
     outgoing: list[Outgoing] = field(default_factory=list)
     set_aside: list[SetAside] = field(default_factory=list)
     kept: Kept = field(default_factory=dict)

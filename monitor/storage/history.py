@@ -1,52 +1,20 @@
-"""The local history: readings, alert changes and events of each unit."""
+"""The local history: readings, waveforms, alert changes and events of each unit."""
 
-import sqlite3
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
 import msgspec
+import numpy as np
+from numpy.typing import NDArray
 
-from monitor.model.readings import Event, Reading
+from monitor.model.events import Event
+from monitor.model.readings import Reading
 from monitor.storage.files import read_only
+from monitor.storage.trends import Trend, read_trends
+from monitor.storage.waveforms import KeptWaveform, WaveformFacts
 
-
-class ReadingLog:
-    """Adds readings to the local history and trims it, within the store's transaction."""
-
-    def __init__(self, connection: sqlite3.Connection) -> None:
-        self._connection = connection
-        self._until_trim: dict[str, int] = {}
-
-    def add(self, readings: Sequence[Reading], per_unit: int) -> None:
-        self._connection.executemany(
-            "INSERT INTO reading VALUES (?, ?, ?, ?, ?, ?) "
-            "ON CONFLICT DO UPDATE SET quantities = json_patch(quantities, excluded.quantities)",
-            [
-                (
-                    each.unit,
-                    each.time_ns,
-                    each.axis,
-                    each.from_waveform,
-                    each.sensor,
-                    msgspec.json.encode(each.values).decode(),
-                )
-                for each in readings
-            ],
-        )
-        # Trimming walks all of a unit's rows, so it waits for a tenth more, and the units take turns.
-        pause = per_unit // 10
-        for unit, count in Counter(reading.unit for reading in readings).items():
-            self._until_trim[unit] = self._until_trim.get(unit, hash(unit) % (pause + 1)) - count
-            if self._until_trim[unit] < 0:
-                self._until_trim[unit] = pause
-                self._connection.execute(
-                    "DELETE FROM reading WHERE unit = :unit AND time_ns < "
-                    "(SELECT time_ns FROM reading WHERE unit = :unit "
-                    "ORDER BY time_ns DESC LIMIT 1 OFFSET :last)",
-                    {"unit": unit, "last": per_unit - 1},
-                )
+EVENT_COLUMNS = "unit, time_ns, event, reported_by, note, grease, grams, found, bearing, alert"
 
 
 class History:
@@ -68,6 +36,34 @@ class History:
             for time_ns, values, axis, from_waveform, sensor in rows
         ]
 
+    def trends(
+        self, unit: str, period_ns: tuple[int, int], steps: int, quantities: Collection[str]
+    ) -> list[Trend]:
+        """Returns these quantities over the period, each channel's in at most about so many steps."""
+        with read_only(self._path) as connection:
+            # Both tables are read as of one instant, since a commit may move readings between them.
+            connection.execute("BEGIN")
+            return read_trends(connection, unit, period_ns, steps, quantities)
+
+    def waveforms(self, unit: str) -> list[KeptWaveform]:
+        """Returns the newest first."""
+        rows = self._rows(
+            "SELECT id, unit, time_ns, axis, sensor, is_baseline, alert, facts FROM waveform "
+            "JOIN waveform_content USING (id) WHERE unit = ? ORDER BY time_ns DESC, axis, sensor",
+            unit,
+        )
+        return [
+            KeptWaveform._make(
+                [*first, bool(is_baseline), alert, msgspec.msgpack.decode(facts, type=WaveformFacts)]
+            )
+            for *first, is_baseline, alert, facts in rows
+        ]
+
+    def samples(self, waveform_id: int) -> NDArray[np.float32] | None:
+        """Returns None if the waveform has been dropped."""
+        rows = self._rows("SELECT samples FROM waveform_content WHERE id = ?", waveform_id)
+        return np.frombuffer(rows[0][0], "<f4") if rows else None
+
     def alert_records(self, unit: str, limit: int) -> list[dict[str, Any]]:
         """Returns the newest first."""
         rows = self._rows(
@@ -76,14 +72,11 @@ class History:
         return [msgspec.json.decode(record) for (record,) in rows]
 
     def events(self, unit: str, limit: int) -> list[Event]:
-        """Returns the newest first. Besides the reported ones there are `out_of_service` and `in_service`."""
+        """Returns the newest first."""
         rows = self._rows(
-            "SELECT time_ns, event, reported_by, note, grease FROM event "
-            "WHERE unit = ? ORDER BY time_ns DESC LIMIT ?",
-            unit,
-            limit,
+            f"SELECT {EVENT_COLUMNS} FROM event WHERE unit = ? ORDER BY time_ns DESC LIMIT ?", unit, limit
         )
-        return [Event(unit, *row) for row in rows]
+        return [Event(*row) for row in rows]
 
     def kept(self, keeper: str, key: str) -> bytes | None:
         rows = self._rows("SELECT value FROM kept WHERE keeper = ? AND key = ?", keeper, key)

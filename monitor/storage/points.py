@@ -8,7 +8,8 @@ import msgspec
 
 from monitor.engine.unit_config import UnitConfig
 from monitor.model.alerts import AlertChange
-from monitor.model.readings import EVENTS, Event, Reading
+from monitor.model.events import EVENTS, Event
+from monitor.model.readings import Reading
 from monitor.storage.batch import Status
 
 # influxdb-client's Point costs several times as much as all the rules together, so lines are built here.
@@ -48,6 +49,7 @@ class Points:
     def event(self, event: Event) -> str:
         fields = _fields(
             {"event": event.event, "by": event.by, "note": event.note, "grease": event.grease or None}
+            | event.details()
         )
         # Events dated by the day share an instant; a nanosecond apart, they do not overwrite each other.
         offset_ns = EVENTS.index(event.event) if event.event in EVENTS else 0

@@ -91,6 +91,62 @@ MIGRATIONS = (
         PRIMARY KEY (keeper, key)
     );
     """,
+    """
+    ALTER TABLE event ADD COLUMN grams REAL;
+    ALTER TABLE event ADD COLUMN found TEXT NOT NULL DEFAULT '';
+    ALTER TABLE event ADD COLUMN bearing TEXT NOT NULL DEFAULT '';
+    ALTER TABLE event ADD COLUMN alert TEXT NOT NULL DEFAULT '';
+    CREATE INDEX event_on_alert ON event (alert) WHERE alert != '';
+    CREATE INDEX event_by_time ON event (time_ns);
+    CREATE INDEX alert_change_by_time ON alert_change (time_ns);
+    CREATE INDEX alert_change_of_alert ON alert_change (json_extract(record, '$.id'));
+    CREATE INDEX alert_change_of_incident ON alert_change (json_extract(record, '$.incident'));
+    CREATE TABLE undo_point (                   -- for the events that can still be taken back
+        id INTEGER PRIMARY KEY,
+        unit TEXT NOT NULL,
+        time_ns INTEGER NOT NULL,
+        event TEXT NOT NULL,
+        recorded_ns INTEGER NOT NULL,
+        content BLOB NOT NULL,                  -- JSON of engine.undo.UndoPoint
+        UNIQUE (unit, time_ns, event)
+    );
+    CREATE TABLE trend (                        -- what is left of the readings that `reading` has dropped
+        unit TEXT NOT NULL,
+        time_ns INTEGER NOT NULL,               -- the start of an hour or, a month on, of a day
+        axis TEXT NOT NULL,
+        from_waveform INTEGER NOT NULL,
+        sensor TEXT NOT NULL,
+        quantity TEXT NOT NULL,
+        low REAL NOT NULL,
+        high REAL NOT NULL,
+        PRIMARY KEY (unit, time_ns, axis, from_waveform, sensor, quantity)
+    ) WITHOUT ROWID;
+    CREATE TABLE waveform (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        unit TEXT NOT NULL,
+        axis TEXT NOT NULL,
+        sensor TEXT NOT NULL,
+        time_ns INTEGER NOT NULL,
+        is_baseline INTEGER NOT NULL,
+        alert TEXT NOT NULL,                    -- the id of the alert that it is evidence for
+        size_bytes INTEGER NOT NULL,
+        UNIQUE (unit, axis, sensor, time_ns)
+    );
+    CREATE TABLE waveform_content (
+        id INTEGER PRIMARY KEY,
+        facts BLOB NOT NULL,                    -- MessagePack of storage.waveforms.WaveformFacts
+        samples BLOB NOT NULL                   -- little-endian float32
+    );
+    CREATE TABLE waveform_total (size_bytes INTEGER NOT NULL);
+    INSERT INTO waveform_total VALUES (0);
+    CREATE TRIGGER waveform_added AFTER INSERT ON waveform BEGIN
+        UPDATE waveform_total SET size_bytes = size_bytes + new.size_bytes;
+    END;
+    CREATE TRIGGER waveform_deleted AFTER DELETE ON waveform BEGIN
+        UPDATE waveform_total SET size_bytes = size_bytes - old.size_bytes;
+        DELETE FROM waveform_content WHERE id = old.id;
+    END;
+    """,
 )
 
 

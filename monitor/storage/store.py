@@ -16,8 +16,10 @@ from monitor.model.errors import InputError
 from monitor.storage import schema
 from monitor.storage.batch import STATUSES, Batch, Kept, SetAside
 from monitor.storage.files import FILE_NAME, check_intact, create_if_missing, explained, stored_states
-from monitor.storage.history import History, ReadingLog
+from monitor.storage.history import History
 from monitor.storage.outbox import Backlog, Outbox, Row
+from monitor.storage.trends import ReadingLog
+from monitor.storage.waveforms import WaveformLog
 
 ROWS_KEPT = {"alert_change": 100_000, "event": 100_000, "set_aside": 1000}
 RECEIPTS_KEPT = 2**15
@@ -27,8 +29,12 @@ _LOST = "lost"
 _WAL_KEPT_BYTES = 64 * 2**20
 _RENAMING = (
     "DELETE FROM unit_state WHERE unit = :old",
-    "UPDATE OR REPLACE reading SET unit = :new WHERE unit = :old",
-    "UPDATE OR REPLACE event SET unit = :new WHERE unit = :old",
+    *(
+        f"UPDATE OR REPLACE {table} SET unit = :new WHERE unit = :old"
+        for table in ("reading", "trend", "event")
+    ),
+    "UPDATE OR IGNORE waveform SET unit = :new WHERE unit = :old",
+    "DELETE FROM undo_point WHERE unit = :old",
     "UPDATE alert_change SET unit = :new, record = json_set(record, '$.unit', :new) WHERE unit = :old",
 )
 
@@ -73,11 +79,12 @@ class Store:
         self.history = History(path)
         self.states_at_start: dict[str, UnitState] = {}
         self.readings_per_unit = 10_000
-        self.max_outbox_bytes = 10**9
+        self.max_outbox_bytes = self.max_waveform_bytes = 10**9
         self._connection = connection
         self._lock = threading.Lock()
         self._outbox = Outbox(connection)
         self._readings = ReadingLog(connection)
+        self._waveforms = WaveformLog(connection)
         self.lost = Counter({what: int(count) for what, count in self.kept(_LOST).items()})
         """Counts what was dropped at the outbox's cap and at the spool's, in all runs."""
 
@@ -113,6 +120,7 @@ class Store:
                 self._append("event", [msgspec.structs.astuple(event) for event in batch.events])
                 self._set_aside(batch.set_aside)
                 self._readings.add(batch.history, self.readings_per_unit)
+                self._waveforms.add(batch.waveforms, batch.with_evidence, self.max_waveform_bytes)
                 db.executemany(
                     "INSERT INTO spool VALUES (?, ?, ?)", [(key, *row) for key, row in batch.spooled.items()]
                 )

@@ -12,7 +12,7 @@ from monitor.catalog.normalise import compact
 from monitor.engine.unit_config import UnitConfig
 from monitor.engine.views import STATE_CODES, AlertView, UnitView, gravest_first
 from monitor.model.errors import InputError
-from monitor.model.readings import Event
+from monitor.model.events import Event
 from monitor.model.times import MINUTE_NS
 from monitor.service.operations import Operations
 from monitor.tables.textfiles import composed

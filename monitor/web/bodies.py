@@ -12,7 +12,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from monitor.config.fields import lower
 from monitor.config.validation import from_validation
 from monitor.model.errors import InputError, quote
-from monitor.model.readings import EVENTS
+from monitor.model.events import EVENTS
 from monitor.model.times import EARLIEST_NS, MINUTE_NS, SECOND_NS, format_time, parse_time_ns
 
 _MAX_BODY_BYTES = 100_000

@@ -10,7 +10,7 @@ from typing_extensions import TypedDict
 from monitor.engine.lifecycle import LogEntry
 from monitor.engine.views import STATE_CODES, AlertView, PresentValue, UnitView
 from monitor.model.alerts import Change, Severity
-from monitor.model.readings import Event
+from monitor.model.events import Event
 from monitor.model.times import format_time
 
 _Time = Annotated[str, Field(json_schema_extra={"format": "date-time"})]

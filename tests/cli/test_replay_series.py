@@ -4,7 +4,7 @@ import pytest
 from openpyxl import Workbook
 
 from monitor.engine.engine import Engine
-from monitor.model.readings import Event
+from monitor.model.events import Event
 from monitor.model.times import format_time
 from tests.support.cli import run_cli
 

@@ -12,8 +12,9 @@ from monitor.engine.engine import Engine
 from monitor.engine.lifecycle import LogEntry
 from monitor.ingest.mqtt.message import Message
 from monitor.ingest.router import Router
+from monitor.model.events import Event
 from monitor.model.problems import Problems
-from monitor.model.readings import Event, Reading, Waveform
+from monitor.model.readings import Reading, Waveform
 from monitor.model.times import DAY_NS, HOUR_NS, MINUTE_NS, format_time
 from monitor.replay.backfill import open_backfill
 from monitor.simulate.plant import SimulatedPlant

@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 
 from monitor.config import plant_from_mapping
 from monitor.engine.engine import Engine
+from monitor.model.events import Event
 from monitor.model.findings import Diagnosis
-from monitor.model.readings import Event, Reading
+from monitor.model.readings import Reading
 from monitor.model.times import DAY_NS, HOUR_NS, MINUTE_NS, format_time
 from tests.support.engine import START_NS, Fan, kinds
 from tests.support.service import FAN

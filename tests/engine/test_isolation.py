@@ -9,7 +9,7 @@ from monitor.engine.rules.base import Rule
 from monitor.engine.unit import Unit
 from monitor.engine.usage.life import Life
 from monitor.engine.usage.usage import Usage
-from monitor.model.readings import Event
+from monitor.model.events import Event
 from monitor.model.times import DAY_NS, HOUR_NS
 from tests.support.cli import run_cli
 from tests.support.engine import START_NS, Fan, kinds

@@ -9,8 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from monitor.engine.commands import Start
+from monitor.model.events import Event
 from monitor.model.quantities import QUANTITIES
-from monitor.model.readings import Event, Reading
+from monitor.model.readings import Reading
 from monitor.model.times import DAY_NS, HOUR_NS, SECOND_NS
 from tests.support.plants import START_S, Machine, Monitored
 

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from monitor.engine.commands import ServiceChange
 from monitor.engine.lifecycle import LogEntry
 from monitor.engine.state import UnitState
-from monitor.model.readings import Event, Reading
+from monitor.model.events import Event
+from monitor.model.readings import Reading
 from monitor.model.times import DAY_NS, HOUR_NS, MINUTE_NS, SECOND_NS, format_time
 from tests.support.engine import START_NS, Fan, stored
 

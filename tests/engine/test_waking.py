@@ -11,7 +11,8 @@ from monitor.engine.engine import Engine
 from monitor.engine.lifecycle import LogEntry
 from monitor.engine.rules.base import Rule
 from monitor.engine.unit_monitor import UnitMonitor
-from monitor.model.readings import Event, Reading
+from monitor.model.events import Event
+from monitor.model.readings import Reading
 from monitor.model.times import HOUR_NS, MINUTE_NS
 from tests.support.engine import START_NS, Fan, kinds
 

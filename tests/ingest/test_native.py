@@ -13,9 +13,10 @@ from monitor.ingest.device_list import DeviceList
 from monitor.ingest.mqtt.message import Message
 from monitor.ingest.native import NativeDecoder
 from monitor.model.errors import PayloadError
+from monitor.model.events import Event
 from monitor.model.problems import Problems
 from monitor.model.quantities import QUANTITIES
-from monitor.model.readings import Event, Reading, Waveform
+from monitor.model.readings import Reading, Waveform
 from monitor.physics.frequencies import DefectOrders
 from monitor.vibration.analysis import analyse
 

@@ -9,7 +9,8 @@ import pytest
 from monitor.config import plant_from_mapping
 from monitor.engine.engine import Engine
 from monitor.model.errors import InputError
-from monitor.model.readings import Event, Reading
+from monitor.model.events import Event
+from monitor.model.readings import Reading
 from monitor.storage import schema
 from monitor.storage.batch import INFLUXDB, MQTT, READINGS, URGENT, Batch, Outgoing, SetAside
 from monitor.storage.files import FILE_NAME, create_if_missing

@@ -6,7 +6,8 @@ from pathlib import Path
 from monitor.config import plant_from_mapping
 from monitor.engine.commands import Start
 from monitor.engine.engine import Engine
-from monitor.model.readings import Event, Reading
+from monitor.model.events import Event
+from monitor.model.readings import Reading
 from monitor.model.times import HOUR_NS, SECOND_NS
 from monitor.notify import Dispatcher
 from monitor.notify.notification import read_notification

@@ -18,7 +18,8 @@ from paho.mqtt import client as mqtt
 
 from monitor.config import plant_from_mapping
 from monitor.engine.engine import Engine
-from monitor.model.readings import Event, Reading
+from monitor.model.events import Event
+from monitor.model.readings import Reading
 from tests.support.forked import ForkedService
 from tests.support.links import Link
 from tests.support.recipients import MailServer, Webhook

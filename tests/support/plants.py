@@ -7,7 +7,8 @@ from pathlib import Path
 
 from monitor.config import plant_from_mapping
 from monitor.engine.engine import Engine
-from monitor.model.readings import Event, Reading
+from monitor.model.events import Event
+from monitor.model.readings import Reading
 from monitor.model.times import SECOND_NS
 from tests.support.engine import stored
 

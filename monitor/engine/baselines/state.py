@@ -40,6 +40,8 @@ class Learned(Struct, omit_defaults=True):
     """It was learned under this value of the setting `learning.since`."""
     replaced_ns: int = 0
     """It was learned since this replacement of the bearing or of its sensor."""
+    vibration_accepted_ns: int = 0
+    """The crew last took the present vibration as normal at this time."""
     contrast: LevelContrast | None = field(default=None, name="motion")
     tracks: dict[str, dict[str, LevelTrack]] = field(default_factory=dict)
     """Has the vibration and sound levels, by quantity and then by channel."""

@@ -17,6 +17,7 @@ from monitor.engine.rules.upkeep.rating_life import RatingLife
 from monitor.engine.rules.upkeep.relubrication_due import RelubricationDue
 from monitor.engine.unit import Unit
 from monitor.engine.usage.usage import Usage
+from monitor.model.alerts import AlertChange
 
 _CONDITION_RULES = (Overheating, TooCold, Overspeed, HighVibration, AbnormalNoise)
 _UPKEEP_RULES = (RelubricationDue, GreasingEffect, RatingLife, GreaseLife)
@@ -24,6 +25,11 @@ _SENSOR_RULES = (SensorFault, SensorSilent)
 RULES: dict[str, type[Rule]] = {
     rule.name: rule for rule in (*_CONDITION_RULES, *_UPKEEP_RULES, *_SENSOR_RULES)
 }
+
+
+def rests_on_waveforms(change: AlertChange) -> bool:
+    """Tells whether the unit's latest waveforms are to be kept as the evidence for this change."""
+    return change.change in {"raised", "escalated"} and RULES[change.rule].about_the_condition
 
 
 def rule_builders(unit: Unit, usage: Usage | None) -> list[Callable[[], Rule]]:

@@ -9,8 +9,9 @@ from monitor.engine.debouncer import Check, Condition, Threshold
 from monitor.engine.settings import Delays
 from monitor.engine.unit import Unit
 from monitor.engine.views import Coverage, PresentValue
+from monitor.model.events import Event
 from monitor.model.quantities import QUANTITIES
-from monitor.model.readings import Event, Reading
+from monitor.model.readings import Reading
 from monitor.model.times import SECOND_NS
 
 # Rules that watch a clock use these. Time has no odd samples, and they build their delay in themselves.

@@ -5,7 +5,7 @@ from monitor.engine.usage import mixing
 from monitor.engine.usage.duty import blend_load, note_load
 from monitor.engine.usage.greasing import Greasing
 from monitor.engine.usage.life import Life
-from monitor.model.readings import Event
+from monitor.model.events import Event
 
 
 class Usage:

@@ -8,19 +8,18 @@ from pathlib import Path
 from monitor.ingest import gaps, values
 from monitor.ingest.history.left_out import MARKER_ROWS, LeftOut
 from monitor.model.errors import PayloadError, quote
-from monitor.model.readings import Event, Reading, Waveform
+from monitor.model.events import LOGGED, Event
+from monitor.model.readings import Reading, Waveform
 from monitor.tables import clean
 
 _RANGE = re.compile(r"(?:±|\+/?-|[+-])? ?(\d{1,6}(?:[.,](?:\d\d?|0+))?) ?g?", re.IGNORECASE)
-# The service stores these among the crew's events, but takes them from the plant file.
-_OWN_EVENTS = ("out_of_service", "in_service")
 
 
 def events(unit: str, time_ns: int, details: Mapping[str, str], left_out: LeftOut) -> list[Event]:
     """`details` are a row's cells by key. Raises PayloadError for an event that is not known."""
     if gaps.is_gap(event := clean(details.get("event", ""))):
         return []
-    if gaps.is_marker(event) or event in _OWN_EVENTS:
+    if gaps.is_marker(event) or event in LOGGED:
         left_out.count(MARKER_ROWS, event)
         return []
     by, note, grease = (values.free_text(details.get(key, "")) for key in ("by", "note", "grease"))

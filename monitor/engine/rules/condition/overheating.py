@@ -9,7 +9,8 @@ from monitor.engine.rules.condition.learning_rule import LearningRule
 from monitor.engine.rules.condition.thermal_anomaly import HEAT_THRESHOLDS, heat_checks, heat_text
 from monitor.engine.unit import Unit
 from monitor.engine.views import Coverage, PresentValue
-from monitor.model.readings import Event, Reading
+from monitor.model.events import Event
+from monitor.model.readings import Reading
 from monitor.model.times import HOUR_NS, SECOND_NS
 
 _CATALOGUE_RISE_K = 50

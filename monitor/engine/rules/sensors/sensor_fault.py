@@ -9,8 +9,9 @@ from monitor.engine.run_state.detector import LOAD_FAULT, SPEED_FAULT, VIBRATION
 from monitor.engine.sensor_state import MAX_SENSORS, SensorTrack
 from monitor.engine.unit import Unit
 from monitor.engine.views import Coverage
+from monitor.model.events import SENSOR_REPLACED, Event
 from monitor.model.quantities import ABOUT_THE_SENSOR
-from monitor.model.readings import LEFT_OUT, SENSOR_REPLACED, Event, Reading
+from monitor.model.readings import LEFT_OUT, Reading
 from monitor.model.times import MINUTE_NS, SECOND_NS, format_duration
 
 _WIRING = "Check the sensor's cable, plug and power, or replace it."

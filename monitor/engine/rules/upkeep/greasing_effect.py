@@ -10,8 +10,9 @@ from monitor.engine.unit import Unit
 from monitor.engine.usage.greasing import due_used
 from monitor.engine.usage.usage import Usage
 from monitor.engine.views import Coverage
+from monitor.model.events import SENSOR_REPLACED, Event
 from monitor.model.quantities import ACCELERATION, QUANTITIES
-from monitor.model.readings import SENSOR_REPLACED, Event, Reading
+from monitor.model.readings import Reading
 from monitor.model.times import HOUR_NS, MINUTE_NS
 
 _SOURCE = "compared with before the greasing, at like speed and load"

@@ -15,7 +15,8 @@ from monitor.engine.usage.life import Life
 from monitor.engine.usage.state import LifeAccount
 from monitor.engine.views import PresentValue
 from monitor.model.alerts import Severity
-from monitor.model.readings import Event, Reading
+from monitor.model.events import Event
+from monitor.model.readings import Reading
 
 _STARTS = {
     "event": "its replacement",

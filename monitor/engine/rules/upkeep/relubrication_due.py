@@ -16,7 +16,8 @@ from monitor.engine.usage.greasing import due_used, overdue_used
 from monitor.engine.usage.state import GreaseAccount
 from monitor.engine.usage.usage import Usage
 from monitor.engine.views import Coverage, PresentValue
-from monitor.model.readings import Event, Reading
+from monitor.model.events import Event
+from monitor.model.readings import Reading
 from monitor.model.times import DAY_NS, SECOND_NS, format_time
 
 _STARTS = {
