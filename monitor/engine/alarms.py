@@ -4,12 +4,13 @@ from collections.abc import Callable, Iterable
 
 from msgspec import structs
 
+from monitor.engine.commands import AlertAction
 from monitor.engine.debouncer import Check
 from monitor.engine.lifecycle import LogEntry
 from monitor.engine.rules.base import AlertText
 from monitor.engine.state import Alarm
 from monitor.engine.unit_config import UnitConfig
-from monitor.model.alerts import SEVERITY_RANK, AlertChange, Change, Withdrawal, alert_id
+from monitor.model.alerts import SEVERITY_RANK, AlertChange, Change, Verdict, Withdrawal, alert_id
 
 
 def follow(
@@ -30,6 +31,8 @@ def follow(
     handling.take("outgrown" if outgrown else change)
     if before is None:
         handling.raised_ns = time_ns
+    # Whoever called it a false alarm had not seen it get worse.
+    is_in_doubt = change == "escalated" and before is not None and before.verdict == "false_alarm"
     alarm.open_priority, alarm.open_threshold = threshold.priority, threshold.name
     alarm.open = AlertChange(
         id=before.id if before else alert_id(config.id, rule, time_ns),
@@ -46,6 +49,7 @@ def follow(
         source=threshold.source,
         shelved_until_ns=handling.shelved_until_ns,
         likely_source=before.likely_source if before else None,
+        verdict=None if before is None or is_in_doubt else before.verdict,
     )
     return [alarm.open]
 
@@ -88,6 +92,25 @@ def name_source(alarm: Alarm, likely_source: str | None, time_ns: int) -> list[A
     alarm.open = structs.replace(
         _step(alarm, alarm.open, "updated", LogEntry(time_ns)), likely_source=likely_source
     )
+    return [alarm.open]
+
+
+def handle(alarm: Alarm, action: AlertAction) -> list[AlertChange]:
+    if action.change == "unshelved":
+        return unshelve(alarm, action.entry)
+    if action.change == "shelved":
+        changes = shelve(alarm, action.entry, action.shelved_until_ns)
+    else:
+        changes = acknowledge(alarm, action.entry)
+    if changes or action.for_incident:
+        alarm.handling.for_incident = action.for_incident
+    return changes
+
+
+def judge(alarm: Alarm, verdict: Verdict, entry: LogEntry) -> list[AlertChange]:
+    if alarm.open is None or alarm.open.verdict == verdict:
+        return []
+    alarm.open = structs.replace(_step(alarm, alarm.open, "updated", entry), verdict=verdict)
     return [alarm.open]
 
 

@@ -7,6 +7,7 @@ from msgspec import Struct
 
 from monitor.engine.lifecycle import LogEntry
 from monitor.engine.state import UnitState
+from monitor.model.alerts import Verdict
 
 
 class Start(Struct, frozen=True):
@@ -37,4 +38,31 @@ class ServiceChange(Struct, frozen=True):
     entry: LogEntry
 
 
-Command = Start | AlertAction | ServiceChange
+class Judgement(Struct, frozen=True):
+    """The crew gives its verdict on one rule's open alert. The alert goes on as before."""
+
+    unit: str
+    rule: str
+    verdict: Verdict
+    entry: LogEntry
+
+
+class AcceptNormal(Struct, frozen=True):
+    """The crew takes the present state as normal, so that the rule learns its limits anew."""
+
+    unit: str
+    rule: str
+    entry: LogEntry
+
+
+class Undo(Struct, frozen=True):
+    """The crew takes back the latest event that changed the unit's accounts or what it has learned."""
+
+    unit: str
+    event: str
+    before: UnitState
+    entry: LogEntry
+
+
+UnitCommand = AlertAction | ServiceChange | Judgement | AcceptNormal | Undo
+Command = Start | UnitCommand

@@ -43,6 +43,10 @@ class Threshold(Struct, frozen=True):
     basis: str = ""
     """Names what the limit rests on, such as a setting or a sensor. When that changes, its alert ends."""
 
+    @property
+    def is_learned(self) -> bool:
+        return self.source.startswith(LEARNED)
+
 
 class Check(Struct):
     """The outcome of comparing one value with one threshold."""
@@ -141,7 +145,7 @@ class Debouncer(Struct, omit_defaults=True):
         self.conditions = {key: each for key, each in self.conditions.items() if each.exceeded_ns > time_ns}
 
     def forget_learned(self) -> None:
-        self.keep_only(lambda threshold: not threshold.source.startswith(LEARNED))
+        self.keep_only(lambda threshold: not threshold.is_learned)
 
     def keep_only(self, holds: Callable[[Threshold], bool]) -> None:
         self.conditions = {key: each for key, each in self.conditions.items() if holds(each.check.threshold)}

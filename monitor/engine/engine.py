@@ -13,7 +13,7 @@ has come. So a driver may call it as often as it likes, and its calls are the ti
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 
 from monitor.engine import alarms, snapshots
-from monitor.engine.commands import AlertAction, Command, Start
+from monitor.engine.commands import Command, Start
 from monitor.engine.lifecycle import LogEntry
 from monitor.engine.machine import group_into_machines
 from monitor.engine.state import UnitState
@@ -93,10 +93,8 @@ class Engine:
         elif isinstance(item, Event):
             machine.pass_on_work(item.time_ns)
             changes = monitor.report(item)
-        elif isinstance(item, AlertAction):
-            changes = monitor.act_on_alert(item)
         else:
-            changes = monitor.change_service(item)
+            changes = monitor.carry_out(item)
         if monitor.due_ns < due_ns or item.unit not in self._ranks:
             self._schedule(item.unit)
         return changes and self._in_incidents(item.unit, changes)

@@ -19,8 +19,8 @@ from functools import partial
 
 from msgspec import Struct, structs
 
-from monitor.engine import alarms, measure_steps, snapshots
-from monitor.engine.commands import AlertAction, ServiceChange
+from monitor.engine import alarms, measure_steps, snapshots, undo
+from monitor.engine.commands import AcceptNormal, Judgement, ServiceChange, Undo, UnitCommand
 from monitor.engine.debouncer import Check
 from monitor.engine.lifecycle import LogEntry
 from monitor.engine.liveness import note_arrival, note_listening, reset_silence
@@ -62,6 +62,10 @@ class UnitMonitor:
         self._wake_by_ns = 0
         """It is woken by this time, whatever its rules ask for."""
         self._on_bug = on_bug
+        self._build_rules()
+
+    def _build_rules(self) -> None:
+        unit = self.unit
         self._failed_ns: float | None = None
         self._rules: list[Rule] = []
         in_use: list[Rule] = []
@@ -166,18 +170,19 @@ class UnitMonitor:
                 alarms.unshelve(alarm, LogEntry(time_ns))
         return changes
 
-    def act_on_alert(self, action: AlertAction) -> list[AlertChange]:
-        if (alarm := self._before_a_command().alarms.get(action.rule)) is None:
+    def carry_out(self, command: UnitCommand) -> list[AlertChange]:
+        self._before_a_command()
+        if isinstance(command, ServiceChange):
+            return self._change_service(command)
+        if isinstance(command, AcceptNormal):
+            return self._accept_normal(command)
+        if isinstance(command, Undo):
+            return self._undo(command)
+        if (alarm := self._alarms.get(command.rule)) is None:
             return []
-        if action.change == "unshelved":
-            return alarms.unshelve(alarm, action.entry)
-        if action.change == "shelved":
-            changes = alarms.shelve(alarm, action.entry, action.shelved_until_ns)
-        else:
-            changes = alarms.acknowledge(alarm, action.entry)
-        if changes or action.for_incident:
-            alarm.handling.for_incident = action.for_incident
-        return changes
+        if isinstance(command, Judgement):
+            return alarms.judge(alarm, command.verdict, command.entry)
+        return alarms.handle(alarm, command)
 
     def follow_machine(self, time_ns: int) -> None:
         """Ends the accounts' period if another unit has shown that the machine has started or stopped."""
@@ -190,9 +195,9 @@ class UnitMonitor:
                     self.usage.advance(time_ns)
                 unit.follow(operation, time_ns)
 
-    def change_service(self, change: ServiceChange) -> list[AlertChange]:
+    def _change_service(self, change: ServiceChange) -> list[AlertChange]:
         """Going out of service ends the unit's alerts. What still holds when it is back is raised anew."""
-        state = self._before_a_command()
+        state = self.unit.state
         if not change.in_service:
             state.out_of_service = change.entry
             for rule in self._rules:
@@ -252,14 +257,44 @@ class UnitMonitor:
         """Withdraws the alerts on the old sensor's normals. Those on fixed limits and on damage stay."""
         self.unit.state.sensor_replaced_ns = event.time_ns
         self.unit.forget_outdated_learning()
+        entry = LogEntry(time_ns, event.by, event.note)
+        return self._end_learned(
+            self._rules, entry, "has a new sensor, so what is normal for it is learned anew."
+        )
+
+    def _accept_normal(self, command: AcceptNormal) -> list[AlertChange]:
+        rules = [rule for rule in self._rules if rule.name == command.rule]
+        for rule in rules:
+            rule.forget_normal(self.unit.own_time_ns(command.entry.time_ns))
+        return self._end_learned(rules, command.entry, "is taken as normal as it runs now, and learned anew.")
+
+    def _end_learned(self, rules: list[Rule], entry: LogEntry, words: str) -> list[AlertChange]:
         changes: list[AlertChange] = []
-        words = f"{self.unit.config.label} has a new sensor, so what is normal for it is learned anew."
-        for rule in self._rules:
+        for rule in rules:
             if alarm := self._alarms.get(rule.name):
                 alarm.debouncer.forget_learned()
-                changes += self._follow_withdrawal(
-                    rule, alarm, LogEntry(time_ns, event.by, event.note), words
-                )
+                changes += self._follow_withdrawal(rule, alarm, entry, f"{self.unit.config.label} {words}")
+        return changes
+
+    def _undo(self, command: Undo) -> list[AlertChange]:
+        """The alerts that the event ended are raised again at once, so that no damage passes for repaired."""
+        state, time_ns, changes = self.unit.state, command.entry.time_ns, []
+        undo.restore(state, command.before, command.event)
+        # The plant file may have changed since, and the rules follow it only as they are built.
+        self.unit.forget_outdated_learning()
+        self._build_rules()
+        if self.usage:
+            self.usage.greasing.catch_up()
+            self.usage.life.catch_up()
+        for rule in self._rules:
+            if rule.ends_with_the_bearing and command.event != "greased" and not state.out_of_service:
+                debouncer = (alarm := self._alarms.setdefault(rule.name, Alarm())).debouncer
+                debouncer.conditions |= undo.unrefuted_conditions(state, command.before, rule.name)
+                debouncer.keep_only(rule.still_has)
+                changes += self._update_alert(rule, alarm, time_ns, [], rule.all_clear)
+            with self._isolated():
+                checks = rule.after_undo(time_ns) if not rule.is_idle() else []
+                changes += self._apply(rule, checks, time_ns, "had work reported by mistake.")
         return changes
 
     def _follow_withdrawal(self, rule: Rule, alarm: Alarm, entry: LogEntry, words: str) -> list[AlertChange]:

@@ -34,6 +34,8 @@ class AlertView(Struct, frozen=True):
     """This is the acknowledgement or the shelf that holds now."""
     present: PresentValue | None
     criticality_rank: float
+    is_on_a_learned_limit: bool = False
+    """Its words come from a learned limit, so the crew may take the present state as normal."""
 
 
 def gravest_first(alerts: Iterable[AlertView]) -> list[AlertView]:
@@ -79,6 +81,10 @@ class MachineView(NamedTuple):
 
     name: str
     units: tuple[str, ...]
+
+    @property
+    def id(self) -> str:
+        return self.name or self.units[0]
 
 
 class Coverage(NamedTuple):

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 
 from monitor.engine.analysis_job import Analysis, analysis_job
 from monitor.engine.clock_steps import CLOCK_WENT_BACK_NS
-from monitor.engine.commands import AlertAction, ServiceChange, Start
+from monitor.engine.commands import Start, UnitCommand
 from monitor.engine.engine import Engine
 from monitor.engine.renaming import leaving_warnings, take_over
 from monitor.ingest.mqtt.message import Message
@@ -134,10 +134,7 @@ class Processor:
         self.recorder.event(event)
         self.recorder.changes(self.engine.process(event))
 
-    def add_command(self, command: AlertAction | ServiceChange) -> None:
-        if isinstance(command, ServiceChange):
-            entry, name = command.entry, "in_service" if command.in_service else "out_of_service"
-            self.recorder.event(Event(command.unit, entry.time_ns, name, entry.by, entry.note))
+    def add_command(self, command: UnitCommand) -> None:
         self.recorder.changes(self.engine.process(command))
 
     def job_for(self, spooled: Spooled) -> Callable[[], Analysis]:

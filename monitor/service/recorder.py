@@ -1,6 +1,7 @@
 """Puts what happened into a batch for the store, addressed to all who are to hear of it."""
 
 from collections.abc import Callable, Mapping, Sequence
+from itertools import starmap
 
 import msgspec
 from msgspec import structs
@@ -10,13 +11,14 @@ from monitor.engine.renaming import Renaming
 from monitor.engine.rules import rests_on_waveforms
 from monitor.engine.state import UnitState
 from monitor.model.alerts import AlertChange
-from monitor.model.events import Event
+from monitor.model.events import UNDONE, Event
 from monitor.model.findings import Diagnosis, LatestDiagnosis
 from monitor.model.readings import Reading, Waveform
 from monitor.model.times import MINUTE_NS
 from monitor.service.partition import TOPIC_ROOT, Partition
 from monitor.storage import journal
 from monitor.storage.batch import INFLUXDB, MQTT, READINGS, STATUSES, URGENT, Batch, Outgoing, Status
+from monitor.storage.events import UndoPoint
 from monitor.storage.journal import JournalEntry
 from monitor.storage.points import Points, service_point
 from monitor.storage.waveforms import NewWaveform
@@ -104,8 +106,13 @@ class Recorder:
             self._moved_alerts += [structs.replace(end, value=None, message=words, action=""), alert]
 
     def event(self, event: Event) -> None:
+        """Must come before the engine acts on it, so that the state from before it can be kept."""
         self.batch.events.append(event)
         self.status(event.unit)
+        if event.event in UNDONE:
+            self.batch.undo_points.append(
+                UndoPoint(event, msgspec.json.encode(self._engine.state(event.unit)))
+            )
 
     def reading(self, reading: Reading, arrival_ns: int | None) -> None:
         self._journal_or_store(reading, arrival_ns)
@@ -145,7 +152,11 @@ class Recorder:
         self._add_states(batch, now_ns)
         changes, self._moved_alerts = [*self._moved_alerts, *batch.changes], []
         if points := self._points:
-            urgent = [*map(points.alert, changes), *map(points.event, batch.events)]
+            urgent = [
+                *map(points.alert, changes),
+                *(points.event(each, is_undone=True) for each in batch.undone),
+            ]
+            urgent += [*map(points.event, batch.events), *starmap(points.verdict, batch.late_verdicts)]
             batch.outgoing += [
                 Outgoing(INFLUXDB, msgspec.json.encode(lines).decode(), len(lines), priority)
                 for priority, lines in (

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from monitor.model.alerts import AlertChange
+from monitor.model.alerts import AlertChange, Verdict
 from monitor.model.events import Event
 from monitor.model.readings import Reading
+from monitor.storage.events import ClosedAlert, UndoPoint
 from monitor.storage.waveforms import NewWaveform
 
 INFLUXDB, MQTT = "influxdb", "mqtt"
@@ -56,6 +57,9 @@ class Batch:
     """With these states, the stored ones hold all of the journal."""
     changes: list[AlertChange] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)
+    undo_points: list[UndoPoint] = field(default_factory=list)
+    undone: list[Event] = field(default_factory=list)
+    late_verdicts: list[tuple[ClosedAlert, Verdict]] = field(default_factory=list)
     history: list[Reading] = field(default_factory=list)
     waveforms: list[NewWaveform] = field(default_factory=list)
     with_evidence: list[AlertChange] = field(default_factory=list)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from monitor.model.events import Event
 from monitor.model.readings import Reading
+from monitor.storage.events import UNDO_WITHIN_NS, ClosedAlert, UndoPoint
 from monitor.storage.files import read_only
 from monitor.storage.trends import Trend, read_trends
 from monitor.storage.waveforms import KeptWaveform, WaveformFacts
@@ -77,6 +78,48 @@ class History:
             f"SELECT {EVENT_COLUMNS} FROM event WHERE unit = ? ORDER BY time_ns DESC LIMIT ?", unit, limit
         )
         return [Event(*row) for row in rows]
+
+    def notes(self, alert_ids: Collection[str]) -> list[Event]:
+        """Returns the notes and verdicts on these alerts or incidents, the oldest first."""
+        rows = self._rows(
+            f"SELECT {EVENT_COLUMNS} FROM event "
+            "WHERE alert != '' AND alert IN (SELECT value FROM json_each(?)) ORDER BY time_ns",
+            msgspec.json.encode(list(alert_ids)).decode(),
+        )
+        return [Event(*row) for row in rows]
+
+    def undo_point(self, unit: str, now_ns: int) -> UndoPoint | None:
+        """Returns the last event that was reported, as events can be taken back only in that order."""
+        rows = self._rows(
+            f"SELECT {EVENT_COLUMNS}, content FROM undo_point JOIN event USING (unit, time_ns, event) "
+            "WHERE unit = ? AND recorded_ns >= ? ORDER BY undo_point.id DESC LIMIT 1",
+            unit,
+            now_ns - UNDO_WITHIN_NS,
+        )
+        return UndoPoint(Event(*rows[0][:-1]), rows[0][-1]) if rows else None
+
+    def closed_alerts(self, alert_id: str) -> list[ClosedAlert]:
+        """Returns the alert with this id if it has cleared, or those of this incident that have."""
+        return self._closed(
+            "(json_extract(record, '$.id') = ?1 OR json_extract(record, '$.incident') = ?1)", alert_id
+        )
+
+    def latest_closed(self, units: Collection[str], since_ns: int, limit: int) -> list[ClosedAlert]:
+        """Returns the alerts of these units that have cleared since then, the newest first."""
+        return self._closed(
+            "time_ns >= ? AND +unit IN (SELECT value FROM json_each(?))",
+            since_ns,
+            msgspec.json.encode(list(units)).decode(),
+            limit=limit,
+        )
+
+    def _closed(self, condition: str, *arguments: object, limit: int = -1) -> list[ClosedAlert]:
+        rows = self._rows(
+            f"SELECT id, time_ns, record FROM alert_change WHERE {condition} "
+            f"AND json_extract(record, '$.change') = 'cleared' ORDER BY time_ns DESC LIMIT {limit}",
+            *arguments,
+        )
+        return [ClosedAlert(row_id, time_ns, msgspec.json.decode(record)) for row_id, time_ns, record in rows]
 
     def kept(self, keeper: str, key: str) -> bytes | None:
         rows = self._rows("SELECT value FROM kept WHERE keeper = ? AND key = ?", keeper, key)

@@ -8,9 +8,10 @@ import msgspec
 
 from monitor.engine.unit_config import UnitConfig
 from monitor.model.alerts import AlertChange
-from monitor.model.events import EVENTS, Event
+from monitor.model.events import EVENTS, UNDONE, Event
 from monitor.model.readings import Reading
 from monitor.storage.batch import Status
+from monitor.storage.events import ClosedAlert
 
 # influxdb-client's Point costs several times as much as all the rules together, so lines are built here.
 _TAG_ESCAPES = str.maketrans({",": r"\,", "=": r"\=", " ": r"\ ", "\n": r"\n", "\r": r"\r", "\t": r"\t"})
@@ -46,9 +47,20 @@ class Points:
         tags = self._tags.get(change.unit) or _tag("unit", change.unit)
         return f"bearing_alert{tags},rule={change.rule} {_fields(fields)} {change.time_ns}"
 
-    def event(self, event: Event) -> str:
+    def verdict(self, alert: ClosedAlert, verdict: str) -> str:
+        """Adds the field to the point with which the alert cleared."""
+        tags, rule = self._tags[alert.record["unit"]], alert.record["rule"]
+        return f"bearing_alert{tags},rule={rule} {_fields({'verdict': verdict})} {alert.time_ns}"
+
+    def event(self, event: Event, *, is_undone: bool = False) -> str:
+        """The point of work that is undone overwrites the one that reported it."""
         fields = _fields(
-            {"event": event.event, "by": event.by, "note": event.note, "grease": event.grease or None}
+            {
+                "event": UNDONE[event.event] if is_undone else event.event,
+                "by": event.by,
+                "note": event.note,
+                "grease": event.grease or None,
+            }
             | event.details()
         )
         # Events dated by the day share an instant; a nanosecond apart, they do not overwrite each other.

@@ -107,7 +107,7 @@ MIGRATIONS = (
         time_ns INTEGER NOT NULL,
         event TEXT NOT NULL,
         recorded_ns INTEGER NOT NULL,
-        content BLOB NOT NULL,                  -- JSON of engine.undo.UndoPoint
+        content BLOB NOT NULL,                  -- JSON of the unit's state before the event
         UNIQUE (unit, time_ns, event)
     );
     CREATE TABLE trend (                        -- what is left of the readings that `reading` has dropped

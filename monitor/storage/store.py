@@ -13,7 +13,7 @@ from filelock import FileLock, Timeout
 
 from monitor.engine.state import UnitState
 from monitor.model.errors import InputError
-from monitor.storage import schema
+from monitor.storage import events, schema
 from monitor.storage.batch import STATUSES, Batch, Kept, SetAside
 from monitor.storage.files import FILE_NAME, check_intact, create_if_missing, explained, stored_states
 from monitor.storage.history import History
@@ -117,6 +117,9 @@ class Store:
                     db.execute("INSERT INTO journal VALUES (NULL, ?)", [batch.journal])
                 records = [(each.unit, each.time_ns, _json(each.record())) for each in batch.changes]
                 self._append("alert_change", records)
+                events.add_verdicts(db, batch.late_verdicts)
+                events.mark_undone(db, batch.undone)
+                events.add_undo_points(db, batch.undo_points, now_ns)
                 self._append("event", [msgspec.structs.astuple(event) for event in batch.events])
                 self._set_aside(batch.set_aside)
                 self._readings.add(batch.history, self.readings_per_unit)

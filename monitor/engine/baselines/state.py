@@ -1,5 +1,7 @@
 """The stored part of what was learned. A new field needs a default; in an array, it also goes last."""
 
+from collections.abc import Collection
+
 from msgspec import Struct, field
 
 from monitor.engine.baselines.defect_lines import LineBaseline
@@ -56,3 +58,7 @@ class Learned(Struct, omit_defaults=True):
     """Fresh grease may still heat the bearing for this many running hours."""
     greased_ns: int = 0
     greasing: GreasingComparison = field(default_factory=GreasingComparison)
+
+    def forget_levels(self, quantities: Collection[str], time_ns: int) -> None:
+        self.tracks = {name: tracks for name, tracks in self.tracks.items() if name not in quantities}
+        self.vibration_accepted_ns = time_ns

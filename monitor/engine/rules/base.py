@@ -107,6 +107,13 @@ class Rule(ABC):
         """Judges the unit after the crew's work. `time_ns` is later than the event if it is reported late."""
         return []
 
+    def after_undo(self, time_ns: int) -> list[Check]:
+        """Judges what an event had changed, now that it is taken back."""
+        return []
+
+    def forget_normal(self, time_ns: int) -> None:  # noqa: B027
+        """Drops what the rule's learned limits rest on, so that it is learned anew from this time."""
+
     def on_tick(self, now_ns: int) -> list[Check]:
         """Judges what can change with no input at all."""
         return []

@@ -81,6 +81,10 @@ class AbnormalNoise(LearningRule):
         # A check that is neither exceeded nor recovered only lets the learned conditions age.
         return checks or [Check(LEVEL_THRESHOLDS[0], "", 0.0, exceeded=False, recovered=False)]
 
+    def forget_normal(self, time_ns: int) -> None:
+        """The baselines of the defect lines stay, as damage is never normal."""
+        self.unit.state.learned.forget_levels(LEVELS, time_ns)
+
     @classmethod
     def present_value(cls, unit: Unit, threshold_name: str) -> PresentValue | None:
         return latest_value(unit, level_of(threshold_name) or ACCELERATION)

@@ -107,6 +107,9 @@ class HighVibration(LearningRule):
         wait_ns = min(wait_ns, _LONGEST_EASING_NS if only_eases else _LONGEST_DIP_NS)
         return last_ns > self.unit.state.attended_ns and time_ns - last_ns < wait_ns
 
+    def forget_normal(self, time_ns: int) -> None:
+        self.unit.state.learned.forget_levels([VELOCITY], time_ns)
+
     @classmethod
     def present_value(cls, unit: Unit, threshold_name: str) -> PresentValue | None:
         return latest_value(unit, VELOCITY)

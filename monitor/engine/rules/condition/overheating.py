@@ -124,6 +124,9 @@ class Overheating(LearningRule):
             )
         return []
 
+    def forget_normal(self, time_ns: int) -> None:
+        self.unit.state.learned.probes = {}
+
     @classmethod
     def present_value(cls, unit: Unit, threshold_name: str) -> PresentValue | None:
         return latest_value(unit, "temperature_c")

@@ -58,6 +58,9 @@ class AccountRule(Rule):
             self.due_ns = arrival_ns + _QUIET_NS
         return []
 
+    def after_undo(self, time_ns: int) -> list[Check]:
+        return self._checks(self.unit.own_time_ns(time_ns))
+
     def on_tick(self, now_ns: int) -> list[Check]:
         if (quiet_s := self.unit.state.liveness.quiet_s) < _QUIET_S:
             self.sleep(now_ns, _QUIET_S - quiet_s)

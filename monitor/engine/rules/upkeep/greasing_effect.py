@@ -96,6 +96,9 @@ class GreasingEffect(Rule):
         self._comparison.note_greasing(event.time_ns, self._churning_h)
         return self._checks()
 
+    def after_undo(self, time_ns: int) -> list[Check]:
+        return self._checks()
+
     def _checks(self) -> list[Check]:
         comparison = self._comparison
         is_worse, is_short = comparison.is_worse, self._is_relief_short()
