@@ -36,6 +36,11 @@ class Event(Struct):
         """Completes "The unit was ..."."""
         return "given a new sensor" if self.event == SENSOR_REPLACED else self.event
 
+    @property
+    def key(self) -> str:
+        """Tells it from the unit's other events."""
+        return f"{self.event} {self.time_ns}"
+
     def details(self) -> dict[str, str | float]:
         """Returns those of the further keys that are set."""
         given = {"grams": self.grams, "found": self.found, "bearing": self.bearing, "alert": self.alert}

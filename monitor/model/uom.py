@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 _GRAVITY_M_S2 = 9.80665
+MM_S2_PER_G = 1000 * _GRAVITY_M_S2
 _INCH_MM = 25.4
 
 

@@ -157,22 +157,22 @@ class Operations:
         await self._save()
         return alert
 
-    async def undo_point(self, unit: str, time_ns: int) -> UndoPoint:
-        """Returns the event of this time, if it is the one that can be taken back."""
+    async def undo_point(self, unit: str, key: str) -> UndoPoint:
+        """Returns the event with this key, if it is the one that can be taken back."""
         self.unit(unit)
         self._check_store()
         await self._save()
         point = await asyncio.to_thread(self.history.undo_point, unit, time.time_ns())
-        if point is None or point.event.time_ns != time_ns:
+        if point is None or point.event.key != key:
             raise InputError(
                 "That cannot be undone: it is undone already, it was reported over "
                 f"{UNDO_WITHIN_NS // DAY_NS} days ago, or later work has to be undone first."
             )
         return point
 
-    async def undo(self, unit: str, time_ns: int, by: str, note: str) -> Event:
+    async def undo(self, unit: str, key: str, by: str, note: str) -> Event:
         async with self._undoing:
-            event, state_before = await self.undo_point(unit, time_ns)
+            event, state_before = await self.undo_point(unit, key)
             self.unit(unit)
             processor, entry = self._processor(), LogEntry(time.time_ns(), by, note)
             processor.recorder.batch.undone.append(event)

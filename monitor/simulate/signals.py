@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy import fft, signal
 
-from monitor.vibration.levels import MM_S2_PER_G, Samples
+from monitor.model.uom import MM_S2_PER_G
+from monitor.vibration.levels import Samples
 
 _RESONANCE_HZ = 3200.0
 _RING_DOWN_S = 0.0008

@@ -1,6 +1,7 @@
 """The local history: readings, waveforms, alert changes and events of each unit."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,9 @@ from monitor.storage.files import read_only
 from monitor.storage.trends import Trend, read_trends
 from monitor.storage.waveforms import KeptWaveform, WaveformFacts
 
+__all__ = ["ALL_TIME_NS", "EVENT_COLUMNS", "ClosedAlert", "History", "KeptWaveform", "Trend"]
+
+ALL_TIME_NS = (0, 2**63 - 1)
 EVENT_COLUMNS = "unit, time_ns, event, reported_by, note, grease, grams, found, bearing, alert"
 
 
@@ -46,6 +50,15 @@ class History:
             connection.execute("BEGIN")
             return read_trends(connection, unit, period_ns, steps, quantities)
 
+    def time_range_ns(self, units: Iterable[str], since_ns: int) -> tuple[int, int] | None:
+        """Returns the times of these units' first and last readings since then, if they have any."""
+        ends = " UNION ALL ".join(
+            f"SELECT {end}(time_ns) FROM {table} WHERE unit = ?1 AND time_ns >= ?2"
+            for end, table in product(("min", "max"), ("reading", "trend"))
+        )
+        times_ns = [each for unit in units for (each,) in self._rows(ends, unit, since_ns) if each]
+        return (min(times_ns), max(times_ns)) if times_ns else None
+
     def waveforms(self, unit: str) -> list[KeptWaveform]:
         """Returns the newest first."""
         rows = self._rows(
@@ -65,25 +78,35 @@ class History:
         rows = self._rows("SELECT samples FROM waveform_content WHERE id = ?", waveform_id)
         return np.frombuffer(rows[0][0], "<f4") if rows else None
 
-    def alert_records(self, unit: str, limit: int) -> list[dict[str, Any]]:
+    def alert_records(
+        self, unit: str, limit: int, period_ns: tuple[int, int] = ALL_TIME_NS
+    ) -> list[dict[str, Any]]:
         """Returns the newest first."""
         rows = self._rows(
-            "SELECT record FROM alert_change WHERE unit = ? ORDER BY id DESC LIMIT ?", unit, limit
+            "SELECT record FROM alert_change WHERE unit = ? AND +time_ns BETWEEN ? AND ? "
+            "ORDER BY id DESC LIMIT ?",
+            unit,
+            *period_ns,
+            limit,
         )
         return [msgspec.json.decode(record) for (record,) in rows]
 
-    def events(self, unit: str, limit: int) -> list[Event]:
+    def events(self, unit: str, limit: int, period_ns: tuple[int, int] = ALL_TIME_NS) -> list[Event]:
         """Returns the newest first."""
         rows = self._rows(
-            f"SELECT {EVENT_COLUMNS} FROM event WHERE unit = ? ORDER BY time_ns DESC LIMIT ?", unit, limit
+            f"SELECT {EVENT_COLUMNS} FROM event WHERE unit = ? AND time_ns BETWEEN ? AND ? "
+            "ORDER BY time_ns DESC LIMIT ?",
+            unit,
+            *period_ns,
+            limit,
         )
         return [Event(*row) for row in rows]
 
     def notes(self, alert_ids: Collection[str]) -> list[Event]:
-        """Returns the notes and verdicts on these alerts or incidents, the oldest first."""
+        """Returns the notes on these incidents, also those given with a verdict, the oldest first."""
         rows = self._rows(
             f"SELECT {EVENT_COLUMNS} FROM event "
-            "WHERE alert != '' AND alert IN (SELECT value FROM json_each(?)) ORDER BY time_ns",
+            "WHERE alert != '' AND note != '' AND alert IN (SELECT value FROM json_each(?)) ORDER BY time_ns",
             msgspec.json.encode(list(alert_ids)).decode(),
         )
         return [Event(*row) for row in rows]
@@ -105,9 +128,13 @@ class History:
         )
 
     def latest_closed(self, units: Collection[str], since_ns: int, limit: int) -> list[ClosedAlert]:
-        """Returns the alerts of these units that have cleared since then, the newest first."""
+        """Returns the alerts of these units that have cleared since then, the newest first.
+
+        Greasings that were due are left out, as every bearing has them and they need no verdict.
+        """
         return self._closed(
-            "time_ns >= ? AND +unit IN (SELECT value FROM json_each(?))",
+            "time_ns >= ? AND +unit IN (SELECT value FROM json_each(?)) "
+            "AND json_extract(record, '$.rule') != 'relubrication_due'",
             since_ns,
             msgspec.json.encode(list(units)).decode(),
             limit=limit,

@@ -56,6 +56,12 @@ class KeptWaveform(NamedTuple):
     """It was the latest when the alert with this id was raised or got worse."""
     facts: WaveformFacts
 
+    @property
+    def finding(self) -> str | None:
+        """It is None if the record was not searched for damage."""
+        diagnosis = self.facts.diagnosis
+        return diagnosis.finding if diagnosis and diagnosis.searched else None
+
 
 class NewWaveform(NamedTuple):
     """A waveform to keep, with the reading that its analysis gave."""

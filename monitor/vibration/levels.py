@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
+from monitor.model.uom import MM_S2_PER_G
+
 Samples = NDArray[np.float64]
 
-MM_S2_PER_G = 9806.65
 # ISO 10816-3 measures from 10 to 1000 Hz, and from 2 Hz on machines slower than 600 rpm.
 _BAND_TOP_HZ = 1000.0
 _SLOW_BELOW_RPM = 600.0

@@ -10,16 +10,19 @@ from msgspec import structs
 
 from monitor.catalog.normalise import compact
 from monitor.engine.unit_config import UnitConfig
-from monitor.engine.views import STATE_CODES, AlertView, UnitView, gravest_first
-from monitor.model.errors import InputError
+from monitor.engine.views import STATE_CODES, AlertView, MachineView, UnitView, gravest_first
+from monitor.model.errors import InputError, quote
 from monitor.model.events import Event
-from monitor.model.times import MINUTE_NS
-from monitor.service.operations import Operations
+from monitor.model.times import DAY_NS, MINUTE_NS
+from monitor.service.operations import NotFoundError, Operations
+from monitor.storage.history import KeptWaveform
 from monitor.tables.textfiles import composed
-from monitor.web.bodies import Remark, Report, Shelf
+from monitor.web.bodies import Judgement, Remark, Report, Shelf
+from monitor.web.machines import Incident, MachineStatus
 
 _UNITS_PER_TURN = 200
 _SAME_GREASING_NS = MINUTE_NS
+_LATELY_NS, _MOST_CLOSED = 30 * DAY_NS, 10
 
 
 class Actions:
@@ -64,6 +67,51 @@ class Actions:
             group.sort(key=lambda view: view.config.criticality_rank)
         return groups
 
+    async def machines(
+        self, units: Iterable[str], *, with_ambient_sensors: bool = False
+    ) -> list[MachineStatus]:
+        """Returns the machines that have any of these units, the worst first, and then the most critical."""
+        wanted, views = set(units), self.operations.views
+        groups = [each for each in views.machines() if not wanted.isdisjoint(each.units)]
+        if with_ambient_sensors:
+            sensors = (unit for unit in views.present if views.configs[unit].is_ambient_sensor)
+            groups += [MachineView("", (unit,)) for unit in sensors if unit in wanted]
+        return sorted(await self._statuses(groups), key=MachineStatus.worst_first)
+
+    async def machine(self, name: str) -> MachineStatus:
+        """A unit that names no machine is found by its own id."""
+        name, machines = composed(name), self.operations.views.machines()
+        found = sorted((each for each in machines if each.id == name), key=lambda each: not each.name)
+        if not (statuses := await self._statuses(found[:1])):
+            raise NotFoundError(f"There is no machine {quote(name)}.")
+        return statuses[0]
+
+    async def _statuses(self, machines: Sequence[MachineView]) -> list[MachineStatus]:
+        views: dict[str, UnitView] = {}
+        async for some in self.in_turns([unit for each in machines for unit in each.units]):
+            views |= {unit: self.operations.views.view(unit) for unit in some}
+        members = ((each.name, [views[unit] for unit in each.units if unit in views]) for each in machines)
+        return [MachineStatus.of(name, units) for name, units in members if units]
+
+    async def notes_on(self, incidents: Iterable[Incident]) -> dict[str, list[Event]]:
+        """Returns the crew's notes by the id of their incident."""
+        ids = [each.alerts[0].latest.incident for each in incidents]
+        notes: dict[str, list[Event]] = {}
+        for event in await asyncio.to_thread(self.operations.history.notes, ids):
+            notes.setdefault(event.alert, []).append(event)
+        return notes
+
+    async def lately_closed(self, units: Sequence[str]) -> list[dict[str, Any]]:
+        """Returns the last records of the newest closed alerts on which a verdict makes sense."""
+        since_ns, history = time.time_ns() - _LATELY_NS, self.operations.history
+        return [
+            each.record
+            for each in await asyncio.to_thread(history.latest_closed, units, since_ns, _MOST_CLOSED)
+        ]
+
+    async def waveforms(self, unit: str) -> list[KeptWaveform]:
+        return await asyncio.to_thread(self.operations.history.waveforms, self.unit(unit).config.id)
+
     def open_alerts(self, units: Iterable[str]) -> list[AlertView]:
         wanted = set(units)
         return gravest_first(
@@ -87,11 +135,25 @@ class Actions:
         remark = Remark.of(fields)
         return await self.operations.unshelve(alert_id, remark.by, remark.words)
 
+    async def give_verdict(self, alert_id: str, fields: dict[str, Any]) -> AlertView | dict[str, Any]:
+        given = Judgement.of(fields)
+        return await self.operations.give_verdict(alert_id, given.verdict, given.by, given.words)
+
     async def report(self, unit: str, fields: dict[str, Any]) -> Event:
         """A greasing that repeats the last one within a minute is a double tap, and that one is returned."""
         unit, report = self.unit(unit).config.id, Report.of(fields)
         time_ns = report.time_ns(time.time_ns(), self.operations.plant.zone)
-        event = Event(unit, time_ns, report.event, report.by, report.words, report.grease)
+        event = Event(
+            unit,
+            time_ns,
+            report.event,
+            report.by,
+            report.words,
+            report.grease,
+            report.grams,
+            report.found,
+            report.bearing,
+        )
         if event.event != "greased" or report.time is not None:
             await self.operations.report(event)
             return event
@@ -106,6 +168,10 @@ class Actions:
     async def set_in_service(self, units: Sequence[str], fields: dict[str, Any], *, in_service: bool) -> None:
         remark = Remark.of(fields)
         await self.operations.set_in_service(units, remark.by, remark.words, in_service=in_service)
+
+
+def dropped_waveform(waveform_id: str) -> NotFoundError:
+    return NotFoundError(f"This unit has no waveform {quote(waveform_id)}. It may have made room for others.")
 
 
 def _matches(config: UnitConfig, words: set[str], part_number: str) -> bool:

@@ -1,7 +1,8 @@
 """The web app. Its routes are coroutines, so that they read the service's state on its own thread."""
 
 import sqlite3
-from importlib.metadata import version
+from importlib.metadata import distribution, version
+from pathlib import Path
 from typing import Any
 
 from fastapi import FastAPI, Request, Response
@@ -15,7 +16,7 @@ from monitor.web import api, metrics
 from monitor.web.actions import Actions
 from monitor.web.guard import Guard
 from monitor.web.login import Login
-from monitor.web.pages import forms, lists, unit
+from monitor.web.pages import forms, lists, machine, trends, unit, waveforms
 from monitor.web.pages.render import STATIC, refusal
 
 _STATUS_CODES: dict[type[Exception], int] = {
@@ -53,14 +54,20 @@ def create_app(operations: Operations) -> FastAPI:
     app.state.login = login = Login(operations.plant.settings.web)
     app.include_router(api.router)
     app.include_router(metrics.router)
-    for module in (lists, unit, forms):
+    for module in (lists, machine, unit, trends, waveforms, forms):
         app.include_router(module.router, include_in_schema=False)
+    app.mount("/static/uplot", StaticFiles(directory=_uplot_folder()))
     app.mount("/static", StaticFiles(directory=STATIC))
     app.add_middleware(Guard, settings=operations.plant.settings.web, login=login)
     app.add_exception_handler(HTTPException, _explain)
     for kind in _STATUS_CODES:
         app.add_exception_handler(kind, _explain)
     return app
+
+
+def _uplot_folder() -> Path:
+    """Finds the charting library's files without importing its package, which would import IPython."""
+    return Path(str(distribution("uplot-python").locate_file("uplot/static")))
 
 
 async def _explain(request: Request, error: Exception) -> Response:

@@ -11,8 +11,9 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from monitor.config.fields import lower
 from monitor.config.validation import from_validation
+from monitor.model.alerts import Verdict
 from monitor.model.errors import InputError, quote
-from monitor.model.events import EVENTS
+from monitor.model.events import EVENTS, MAX_GRAMS
 from monitor.model.times import EARLIEST_NS, MINUTE_NS, SECOND_NS, format_time, parse_time_ns
 
 _MAX_BODY_BYTES = 100_000
@@ -126,6 +127,12 @@ class Shelf(Remark):
         return seconds
 
 
+class Judgement(Remark):
+    """The crew's verdict on an alert."""
+
+    verdict: Annotated[Verdict, BeforeValidator(lower)]
+
+
 class Report(Remark):
     """An event, with the same keys as on the MQTT topic `bearings/<unit>/event`."""
 
@@ -134,6 +141,9 @@ class Report(Remark):
     )
     time: _Time = None
     grease: _Name = Field("", description="The grease that was applied")
+    grams: float | None = Field(None, gt=0, le=MAX_GRAMS, description="How much of it")
+    found: _Text = Field("", description="What the old bearing looked like")
+    bearing: _Name = Field("", description="The part number that was fitted")
 
     @classmethod
     def of(cls, fields: dict[str, Any]) -> Self:

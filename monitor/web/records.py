@@ -2,6 +2,8 @@
 
 from typing import Annotated, Any, Literal, NotRequired, cast
 
+import msgspec
+from fastapi import Response
 from pydantic import Field
 
 # Before Python 3.12, pydantic cannot read typing's own.
@@ -9,9 +11,11 @@ from typing_extensions import TypedDict
 
 from monitor.engine.lifecycle import LogEntry
 from monitor.engine.views import STATE_CODES, AlertView, PresentValue, UnitView
-from monitor.model.alerts import Change, Severity
+from monitor.model.alerts import Change, Severity, Verdict
 from monitor.model.events import Event
 from monitor.model.times import format_time
+from monitor.storage.history import KeptWaveform
+from monitor.web.machines import MachineStatus
 
 _Time = Annotated[str, Field(json_schema_extra={"format": "date-time"})]
 
@@ -42,6 +46,9 @@ class EventRecord(EntryRecord):
     unit: str
     event: str
     grease: str
+    grams: NotRequired[float]
+    found: NotRequired[str]
+    bearing: NotRequired[str]
 
 
 class PresentRecord(TypedDict):
@@ -53,8 +60,8 @@ class PresentRecord(TypedDict):
     text: str
 
 
-class AlertRecord(TypedDict):
-    """An open alert's latest change, and where the alert stands with the crew."""
+class ChangeRecord(TypedDict):
+    """An alert's latest change."""
 
     id: str
     time: _Time
@@ -74,6 +81,12 @@ class AlertRecord(TypedDict):
     by: NotRequired[str]
     note: NotRequired[str]
     shelved_until: NotRequired[_Time]
+    verdict: NotRequired[Verdict]
+
+
+class AlertRecord(ChangeRecord):
+    """An open alert's latest change, and where the alert stands with the crew."""
+
     state: Literal["unacknowledged", "acknowledged", "shelved"]
     raised: _Time
     handled: Annotated[EntryRecord | None, Field(description="The acknowledgement or shelf that holds now")]
@@ -103,6 +116,49 @@ class UnitDetail(UnitRecord):
 
     status: Annotated[dict[str, float | str | None], Field(description="The fields of `bearing_status`")]
     alerts: list[AlertRecord]
+
+
+class MachineRecord(TypedDict):
+    """A machine as it stands now. A unit that names no machine is one by itself, under its own id."""
+
+    id: str
+    state: Annotated[
+        str, Field(description="The worst of its units'", json_schema_extra={"enum": [*STATE_CODES]})
+    ]
+    units: Annotated[list[str], Field(description="Their ids")]
+
+
+class WaveformRecord(TypedDict):
+    """A waveform that is kept."""
+
+    id: str
+    time: _Time
+    finding: Annotated[str | None, Field(description="A part, `unspecified` or `none`; null if not searched")]
+    axis: str
+    sensor: str
+    baseline: bool
+    alert: Annotated[str | None, Field(description="The id of the alert that it is evidence for")]
+
+
+def json_response(content: object, status_code: int = 200) -> Response:
+    """FastAPI's own encoding would take a second for 10,000 units."""
+    return Response(msgspec.json.encode(content), status_code, media_type="application/json")
+
+
+def machine_record(machine: MachineStatus) -> MachineRecord:
+    return {"id": machine.id, "state": machine.state, "units": [unit.config.id for unit in machine.units]}
+
+
+def waveform_record(kept: KeptWaveform) -> WaveformRecord:
+    return {
+        "id": str(kept.id),
+        "time": format_time(kept.time_ns),
+        "finding": kept.finding,
+        "axis": kept.axis,
+        "sensor": kept.sensor,
+        "baseline": kept.is_baseline,
+        "alert": kept.alert or None,
+    }
 
 
 def alert_record(alert: AlertView) -> AlertRecord:
@@ -135,7 +191,7 @@ def unit_record(unit: UnitView) -> UnitRecord:
 
 
 def event_record(event: Event) -> EventRecord:
-    return {
+    record = {
         "unit": event.unit,
         "time": format_time(event.time_ns),
         "event": event.event,
@@ -143,6 +199,7 @@ def event_record(event: Event) -> EventRecord:
         "note": event.note,
         "grease": event.grease,
     }
+    return cast(EventRecord, record | event.details())
 
 
 def _entry_record(entry: LogEntry | None) -> EntryRecord | None:

@@ -7,15 +7,17 @@ from fastapi import APIRouter, Depends, Request, Response
 from fastapi.responses import RedirectResponse
 
 from monitor.engine.views import AlertView
+from monitor.model.errors import InputError
 from monitor.web.actions import ActionsDep
 from monitor.web.bodies import Remark, read_fields
 from monitor.web.login import Login
-from monitor.web.pages.render import DONE_COOKIE, NAME_COOKIE, login_page, remembered
+from monitor.web.pages.render import DONE_COOKIE, NAME_COOKIE, UNITS_COOKIE, login_page, remembered
 from monitor.web.pages.wording import title
 
 router = APIRouter(prefix="/forms")
 
 _YEAR_S = 365 * 86_400
+_LONGEST_ID = 32
 
 
 class _Form:
@@ -70,6 +72,39 @@ async def unshelve(actions: ActionsDep, form: _Sent) -> Response:
     return form.back_from(await actions.unshelve(form.alert_id, form.fields))
 
 
+@router.post("/verdict")
+async def verdict(actions: ActionsDep, form: _Sent) -> Response:
+    await actions.give_verdict(form.alert_id, form.fields)
+    return form.back(
+        f"It is recorded as {'confirmed' if form['verdict'] == 'confirmed' else 'a false alarm'}."
+    )
+
+
+@router.post("/normal")
+async def accept_as_normal(actions: ActionsDep, form: _Sent) -> Response:
+    remark = Remark.of(form.fields)
+    alert = await actions.operations.accept_as_normal(form["alert"], remark.by, remark.words)
+    return form.back(f"{alert.unit} is taken as normal as it runs now.")
+
+
+@router.post("/note")
+async def note(actions: ActionsDep, form: _Sent) -> Response:
+    if form["acknowledge"]:
+        return await acknowledge(actions, form)
+    unit, remark = actions.unit(form["unit"]).config.id, Remark.of(form.fields)
+    if not remark.words:
+        raise InputError("The note is empty.")
+    await actions.operations.add_note(unit, remark.by, remark.words, form["about"][:_LONGEST_ID])
+    return form.back(f"The note on {unit} is saved.")
+
+
+@router.post("/undo")
+async def undo(actions: ActionsDep, form: _Sent) -> Response:
+    unit, remark = actions.unit(form["unit"]).config.id, Remark.of(form.fields)
+    await actions.operations.undo(unit, form["reported"], remark.by, remark.words)
+    return form.back(f"The report on {unit} is taken back.")
+
+
 @router.post("/event")
 async def event(actions: ActionsDep, form: _Sent) -> Response:
     saved = await actions.report(form["unit"], form.fields)
@@ -87,6 +122,13 @@ async def service(actions: ActionsDep, form: _Sent) -> Response:
 @router.post("/name")
 async def name(form: _Sent) -> Response:
     return form.back()
+
+
+@router.post("/units")
+async def display_units(form: _Sent) -> Response:
+    response, chosen = form.back(), f"{form['temperature'][:4]} {form['velocity'][:4]}"
+    response.set_cookie(UNITS_COOKIE, quote(chosen, safe=""), max_age=_YEAR_S, httponly=True)
+    return response
 
 
 @router.post("/login")

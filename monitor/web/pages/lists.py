@@ -1,21 +1,23 @@
-"""The pages that look across the plant: units, alerts, the greasing round and the service's health."""
+"""The pages that look across the plant: machines, alerts, the greasing round and the service's health."""
 
 import math
 import time
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from fastapi import APIRouter, Request, Response
 
-from monitor.engine.views import AlertView, GreasingTask, gravest_first
+from monitor.engine.views import STATE_CODES, GreasingTask
 from monitor.web.actions import Actions, ActionsDep
+from monitor.web.machines import incidents_of
 from monitor.web.pages.render import page
 
 router = APIRouter()
 
 _ROWS_PER_PAGE = 50
-_ALERTS_PER_PAGE = 20
-_ALERTS_ON_THE_FIRST_PAGE = 3
+_CARDS_PER_PAGE = 20
+_CARDS_ON_THE_FIRST_PAGE = 3
 _DAYS_AHEAD = {"0": "Due now", "7": "7 days", "30": "30 days", "90": "90 days"}
 
 
@@ -32,26 +34,42 @@ class ListPage(NamedTuple):
 async def plant(
     request: Request, actions: ActionsDep, q: str = "", area: str = "", state: str = ""
 ) -> Response:
-    groups = await actions.by_state(actions.search(q, area))
-    units = groups.get(state, [unit for group in groups.values() for unit in group])
-    alerts = _most_pressing_first(gravest_first(alert for unit in units for alert in unit.alerts))
+    found = actions.search(q, area)
+    machines = await actions.machines(found, with_ambient_sensors=True)
+    counts = dict.fromkeys(reversed(STATE_CODES), 0) | Counter(each.state for each in machines)
+    machines = [each for each in machines if each.state == state] if state in counts else machines
+    incidents = incidents_of(alert for each in machines for unit in each.units for alert in unit.alerts)
     return page(
         request,
         "plant.html",
-        counts={state: len(group) for state, group in groups.items()},
-        units=_list_page(request, units, _ROWS_PER_PAGE),
-        alerts=alerts[:_ALERTS_ON_THE_FIRST_PAGE],
-        alert_count=len(alerts),
-        gravest_first=gravest_first,
+        counts=counts,
+        machines=list_page(request, machines, _ROWS_PER_PAGE),
+        matches=set(found) if q.strip() else (),
+        incidents=incidents[:_CARDS_ON_THE_FIRST_PAGE],
+        incident_count=len(incidents),
+        notes=await actions.notes_on(incidents[:_CARDS_ON_THE_FIRST_PAGE]),
         areas=_areas(actions),
     )
 
 
 @router.get("/alerts")
 async def alerts(request: Request, actions: ActionsDep, q: str = "", area: str = "") -> Response:
-    found = _most_pressing_first(actions.open_alerts(actions.search(q, area)))
+    units = actions.search(q, area)
+    found = {each.latest.incident or each.latest.id for each in actions.open_alerts(units)}
+    # A search for one bearing shows the whole of its incident.
+    whole = (
+        each
+        for each in actions.operations.views.open_alerts()
+        if (each.latest.incident or each.latest.id) in found
+    )
+    incidents = list_page(request, incidents_of(whole), _CARDS_PER_PAGE)
     return page(
-        request, "alerts.html", alerts=_list_page(request, found, _ALERTS_PER_PAGE), areas=_areas(actions)
+        request,
+        "alerts.html",
+        incidents=incidents,
+        notes=await actions.notes_on(incidents.rows),
+        closed=await actions.lately_closed(units),
+        areas=_areas(actions),
     )
 
 
@@ -91,16 +109,11 @@ async def service(request: Request) -> Response:
     return page(request, "service.html")
 
 
-def _most_pressing_first(alerts: Sequence[AlertView]) -> list[AlertView]:
-    order = ("unacknowledged", "acknowledged", "shelved")
-    return sorted(alerts, key=lambda alert: order.index(alert.state))
-
-
 def _areas(actions: Actions) -> list[str]:
     return sorted({each.area for each in actions.operations.views.configs.values()} - {""}, key=str.casefold)
 
 
-def _list_page(request: Request, rows: Sequence[Any], size: int) -> ListPage:
+def list_page(request: Request, rows: Sequence[Any], size: int) -> ListPage:
     """A page past the end gives the last, as a list shrinks while the crew works through it."""
     asked, last = request.query_params.get("page", "")[:9], max(1, math.ceil(len(rows) / size))
     number = min(max(1, int(asked)), last) if asked.isdecimal() else 1

@@ -1,40 +1,58 @@
-"""A unit's readings over time, against their limits."""
+"""The data behind the trend charts: one unit's channels, or a machine's bearings, on one time axis."""
 
-import math
+import asyncio
 import statistics
-from collections import defaultdict
+import time
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import timedelta, tzinfo
-from itertools import groupby, pairwise
-from operator import itemgetter
-from typing import NamedTuple
+from typing import Annotated, Any, NamedTuple
 
-from monitor.model.quantities import QUANTITIES, VELOCITY, format_number
-from monitor.model.readings import Reading
-from monitor.model.times import MINUTE_NS, to_ns
-from monitor.web.pages.charts import TEXT_HEIGHT_PCT, Axis, Mark, Tick
-from monitor.web.pages.wording import local, measured
+import numpy as np
+from fastapi import APIRouter, Query, Request, Response
 
-_Points = list[tuple[int, float]]
+from monitor.model.display import Display
+from monitor.model.quantities import QUANTITIES, VELOCITY
+from monitor.model.times import DAY_NS, HOUR_NS, LATEST_NS, MINUTE_NS, SECOND_NS
+from monitor.storage.history import History, Trend
+from monitor.web.actions import ActionsDep
+from monitor.web.pages.render import display_of
+from monitor.web.pages.timeline import timeline
+from monitor.web.pages.wording import channel_name
+from monitor.web.records import json_response
 
-_COLUMNS = 300
-_MOST_LINES = 4
+router = APIRouter()
+
+_SPANS = {
+    "1h": ("1 hour", HOUR_NS),
+    "1d": ("1 day", DAY_NS),
+    "7d": ("7 days", 7 * DAY_NS),
+    "90d": ("90 days", 90 * DAY_NS),
+    "all": ("1 year", 366 * DAY_NS),
+}
+SPANS = {key: words for key, (words, _) in _SPANS.items()}
+# More lines than these cannot be told apart, and each bearing's history takes time to read.
+MOST_BEARINGS, _MOST_CHANNELS = 6, 4
+_STEPS = 600
+_MOST_MARKS = 200
 _GAP_IN_PAUSES = 5
 _COLD_SHOWN_WITHIN_K = 15
-_TICK_MINUTES = (2, 5, 15, 30, 60, 180, 360, 720, *(1440 * days for days in (1, 2, 7, 14, 30, 91, 365, 3650)))
+_SHORTEST_NS = 10 * MINUTE_NS
+_PROMINENT = [name for name, each in QUANTITIES.items() if each.prominent]
 # Each of these status fields is drawn as a line: on which quantity, with which label, and how.
-_LIMIT_FIELDS = {
+_FIXED_LIMITS = {
     "temperature_max_c": ("temperature_c", "Limit", "critical"),
     "temperature_warning_c": ("temperature_c", "Warning", "warning"),
     "run_in_stop_c": ("temperature_c", "Stop running in", "warning"),
     "temperature_min_c": ("temperature_c", "Lowest", "floor"),
-    "expected_temperature_c": ("temperature_c", "Expected now", "normal"),
     "speed_limit_rpm": ("speed_rpm", "Limit", "critical"),
     "velocity_critical_mm_s": (VELOCITY, "Critical", "critical"),
     "velocity_warning_mm_s": (VELOCITY, "Warning", "warning"),
+}
+_LEARNED_LIMITS = {
+    "expected_temperature_c": ("temperature_c", "Expected now", "normal"),
     **{f"learned_limit_{name}": (name, "Learned limit", "warning") for name in QUANTITIES},
     **{f"normal_{name}": (name, "Normal", "normal") for name in QUANTITIES},
 }
+_Seconds = Annotated[float | None, Query(ge=0, le=LATEST_NS // SECOND_NS)]
 
 
 class LimitLine(NamedTuple):
@@ -46,140 +64,155 @@ class LimitLine(NamedTuple):
     value: float
 
 
-class Line(NamedTuple):
-    """One channel's readings as an SVG path, with the place and value of the last one."""
+@router.get("/charts/trends")
+async def trends(
+    request: Request,
+    actions: ActionsDep,
+    unit: Annotated[list[str], Query(max_length=MOST_BEARINGS)],
+    span: str = "7d",
+    from_s: _Seconds = None,
+    to_s: _Seconds = None,
+) -> Response:
+    """Without `from_s` and `to_s`, the time runs from the first reading within the span up to now."""
+    operations, now_ns, display = actions.operations, time.time_ns(), display_of(request)
+    views = {view.config.id: view for view in map(actions.unit, unit)}
+    statuses = {name: operations.views.status(name, now_ns) for name in views}
+    if len(views) == 1:
+        (view,) = views.values()
+        limits = _limits_of(statuses[view.config.id], view.ambient_c, display)
+    else:
+        limits = _lowest_fixed_limits(statuses)
 
-    label: str
-    path: str
-    end_pct: tuple[float, float]
-    latest: float
-
-
-class TrendChart(NamedTuple):
-    """The chart of one quantity over time."""
-
-    quantity: str
-    lines: list[Line]
-    left_out: int
-    """Counts the channels that are not drawn, beyond those with the highest readings."""
-    latest_ns: int
-    x_ticks: list[Tick]
-    y_ticks: list[Tick]
-    marks: list[Mark]
-
-    @property
-    def is_minor(self) -> bool:
-        return not QUANTITIES[self.quantity].prominent
-
-
-def limits_of(status: Mapping[str, float | str], ambient_c: float | None) -> list[LimitLine]:
-    limits = [LimitLine(*words, float(status[key])) for key, words in _LIMIT_FIELDS.items() if key in status]
-    if "rise_limit_k" in status and ambient_c is not None:
-        rise_k = float(status["rise_limit_k"])
-        limits.append(
-            LimitLine("temperature_c", f"Ambient + {rise_k:g} K, now", "critical", ambient_c + rise_k)
+    def gather() -> dict[str, Any]:
+        if from_s is not None and to_s is not None:
+            period_ns = round(from_s * SECOND_NS), round(to_s * SECOND_NS)
+        else:
+            since_ns = now_ns - _SPANS.get(span, _SPANS["7d"])[1]
+            first_ns, last_ns = operations.history.time_range_ns(views, since_ns) or (since_ns, now_ns)
+            period_ns = min(first_ns, now_ns - _SHORTEST_NS), max(last_ns, now_ns)
+        return {"zone": operations.plant.zone.key} | trend_charts(
+            operations.history, list(views), period_ns, limits, display
         )
-    return limits
+
+    return json_response(await asyncio.to_thread(gather))
 
 
 def trend_charts(
-    readings: Sequence[Reading], limits: list[LimitLine], now_ns: int, zone: tzinfo
-) -> list[TrendChart]:
-    """Draws a chart for each quantity in the readings, which are oldest first. The time runs up to now."""
-    if not readings:
-        return []
-    series: defaultdict[str, defaultdict[str, _Points]] = defaultdict(lambda: defaultdict(list))
-    for reading in readings:
-        parts = reading.sensor, reading.axis and f"axis {reading.axis}", "waveform" * reading.from_waveform
-        channel = ", ".join(filter(None, parts)) or "sensor"
-        for quantity, value in reading.values.items():
-            series[quantity][channel].append((reading.time_ns, value))
-    end_ns = max(now_ns, readings[-1].time_ns)
-    times = Axis(min(readings[0].time_ns, end_ns - 10 * MINUTE_NS), end_ns)
-    ticks = _time_ticks(times, zone)
-    return [
-        _trend(name, series[name], [each for each in limits if each.quantity == name], times, ticks)
-        for name in QUANTITIES
-        if name in series
+    history: History, units: list[str], period_ns: tuple[int, int], limits: list[LimitLine], display: Display
+) -> dict[str, Any]:
+    """Returns a chart for each quantity that has readings in the period, and the marks for them all."""
+    is_alone = len(units) == 1
+    found = [
+        history.trends(unit, period_ns, _STEPS, QUANTITIES if is_alone else _PROMINENT) for unit in units
     ]
-
-
-def _trend(
-    name: str, channels: dict[str, _Points], limits: list[LimitLine], times: Axis, ticks: list[Tick]
-) -> TrendChart:
-    shown = sorted(sorted(channels, key=lambda each: -max(v for _, v in channels[each]))[:_MOST_LINES])
-    values = [value for channel in shown for _, value in channels[channel]]
-    limits = [
-        each for each in limits if each.kind != "floor" or min(values) < each.value + _COLD_SHOWN_WITHIN_K
+    step_ns, charts = (period_ns[1] - period_ns[0]) / _STEPS, []
+    for name, quantity in QUANTITIES.items():
+        lines, lowest, left_out = [], np.inf, 0
+        for rank, (unit, own) in enumerate(zip(units, found, strict=True)):
+            channels = [each for each in own if each.quantity == name]
+            shown = _highest(channels, _MOST_CHANNELS if is_alone else 1)
+            left_out += (len(channels) - len(shown)) * is_alone
+            for index, trend in enumerate(shown):
+                channel = channel_name(trend.sensor, trend.axis, from_waveform=trend.from_waveform)
+                label = (
+                    channel or "sensor"
+                    if is_alone
+                    else f"{unit}, {channel}"
+                    if len(channels) > 1 and channel
+                    else unit
+                )
+                lines.append({"label": label, "colour": rank + index} | _points(trend, step_ns, display))
+                lowest = min(lowest, trend.lows.min())
+        if lines:
+            charts.append(
+                {
+                    "quantity": name,
+                    "label": quantity.label,
+                    "symbol": display.symbol(name),
+                    "is_minor": not quantity.prominent,
+                    # Without its zero, a steady level would look as wild as a failing one.
+                    "has_zero": not name.endswith(("_c", "_db")),
+                    "lines": lines,
+                    "left_out": left_out,
+                    "limits": list(_limits_to_draw(limits, name, lowest, display)),
+                }
+            )
+    marks = [
+        {
+            "at": each.time_ns / SECOND_NS,
+            "kind": each.mark,
+            "short": "" if each.mark == "normal" else each.what.partition(" (")[0],
+            "label": each.what if is_alone else f"{each.unit}: {each.what}",
+        }
+        for each in timeline(history, units, _MOST_MARKS, period_ns)
+        if each.mark
     ]
-    # Without its zero, a steady level would look as wild as a failing one.
-    values += [each.value for each in limits] + ([] if name.endswith(("_c", "_db")) else [0])
-    low, high = min(values), max(values)
-    margin = max(0.14 * (high - low), 2 if name.endswith(("_c", "_db")) else 0.001)
-    axis = Axis(low and low - margin, high + margin)
-    lines = []
-    for channel in shown:
-        time_ns, value = channels[channel][-1]
-        end_pct = times.pct(time_ns), axis.pct(value)
-        lines.append(Line(channel, _path(channels[channel], times, axis), end_pct, value))
-    return TrendChart(
-        name,
-        lines,
-        len(channels) - len(shown),
-        max(channels[channel][-1][0] for channel in shown),
-        ticks,
-        [Tick(axis.pct(value), format_number(value)) for value in axis.round_values()],
-        list(_marks(limits, axis)),
-    )
+    return {"range": [each / SECOND_NS for each in period_ns], "charts": charts, "marks": marks}
 
 
-def _marks(limits: list[LimitLine], axis: Axis) -> Iterator[Mark]:
-    """A label stands on its line, or hangs below it where the one above is in the way."""
-    free_pct = ceiling_pct = math.inf
-    for limit in sorted(limits, key=lambda each: -each.value):
-        at_pct = axis.pct(limit.value)
-        fits = at_pct + TEXT_HEIGHT_PCT <= ceiling_pct
-        label_pct = at_pct + 2 if fits else min(at_pct + 1, free_pct) - TEXT_HEIGHT_PCT
-        free_pct, ceiling_pct = label_pct, min(at_pct, label_pct - 2)
-        yield Mark(at_pct, f"{limit.label} {measured(limit.value, limit.quantity)}", limit.kind, label_pct)
+def _highest(channels: list[Trend], count: int) -> list[Trend]:
+    """Returns those that end highest, in their own order."""
+    ranked = sorted(range(len(channels)), key=lambda index: -channels[index].highs[-1])
+    return [channels[index] for index in sorted(ranked[:count])]
 
 
-def _path(points: _Points, times: Axis, axis: Axis) -> str:
-    """Keeps each column's lowest and highest, so that no spike is lost, and leaves silences blank."""
-    column_ns, steps = (times.high - times.low) / _COLUMNS, []
-    for run in _unbroken_runs(points, column_ns):
-        kept = set()
-        for _, group in groupby(run, lambda point: point[0] // column_ns):
-            column = sorted(group, key=itemgetter(1))
-            kept |= {column[0], column[-1]}
-        places = [f"{times.pct(time_ns):g} {100 - axis.pct(value):g}" for time_ns, value in sorted(kept)]
-        # With h0, a lone reading shows as a line of no length with round ends.
-        steps.append(f"M{'L'.join(places)}h0")
-    return "".join(steps)
+def _limits_of(
+    status: Mapping[str, float | str], ambient_c: float | None, display: Display
+) -> list[LimitLine]:
+    fields = _FIXED_LIMITS | _LEARNED_LIMITS
+    limits = [LimitLine(*words, float(status[key])) for key, words in fields.items() if key in status]
+    if "rise_limit_k" in status and ambient_c is not None:
+        rise_k = float(status["rise_limit_k"])
+        label = display.text(f"Ambient + {rise_k:g} K, now")
+        limits.append(LimitLine("temperature_c", label, "critical", ambient_c + rise_k))
+    return limits
 
 
-def _unbroken_runs(points: _Points, shortest_ns: float) -> list[_Points]:
-    """Splits at silences, which are long against the pauses on both sides, as a sensor may change pace."""
-    pauses_ns = [after[0] - before[0] for before, after in pairwise(points)]
+def _lowest_fixed_limits(statuses: Mapping[str, Mapping[str, float | str]]) -> list[LimitLine]:
+    """A limit that does not hold for all the bearings says whose it is."""
+    limits = []
+    for key, (quantity, label, kind) in _FIXED_LIMITS.items():
+        if values := {unit: float(status[key]) for unit, status in statuses.items() if key in status}:
+            unit = (max if kind == "floor" else min)(values, key=values.__getitem__)
+            is_shared = list(values.values()).count(values[unit]) == len(statuses)
+            limits.append(
+                LimitLine(quantity, label if is_shared else f"{label} of {unit}", kind, values[unit])
+            )
+    return limits
+
+
+def _limits_to_draw(
+    limits: list[LimitLine], quantity: str, lowest: float, display: Display
+) -> Iterator[dict[str, Any]]:
+    for each in sorted(limits, key=lambda each: -each.value):
+        if each.quantity == quantity and (each.kind != "floor" or lowest < each.value + _COLD_SHOWN_WITHIN_K):
+            label = f"{each.label} {display.words(each.value, quantity)}"
+            yield {"label": label, "kind": each.kind, "value": display.conversion(quantity)(each.value)}
+
+
+def _points(trend: Trend, step_ns: float, display: Display) -> dict[str, list[float]]:
+    """A silence gets a point without values, which leaves it blank."""
+    scale, offset = display.conversion(trend.quantity)
+    after = _silences(np.diff(trend.times_ns).tolist(), step_ns)
+    times_s = trend.times_ns / SECOND_NS
+    return {
+        "times": np.insert(times_s, after, (times_s[after - 1] + times_s[after]) / 2).round(3).tolist(),
+        **{
+            key: np.insert((values * scale + offset).round(6), after, np.nan).tolist()
+            for key, values in (("lows", trend.lows), ("highs", trend.highs))
+        },
+    }
+
+
+def _silences(pauses_ns: Sequence[int], step_ns: float) -> np.ndarray[Any, np.dtype[np.intp]]:
+    """Returns the index of each point that ends a silence.
+
+    That is a pause which is long against the pauses on both sides, as a sensor may change its pace.
+    """
 
     def is_silence(index: int) -> bool:
         sides = pauses_ns[max(0, index - 5) : index], pauses_ns[index + 1 : index + 6]
         return all(pauses_ns[index] > _GAP_IN_PAUSES * statistics.median(side) for side in sides if side)
 
-    ends = [
-        index + 1 for index, pause_ns in enumerate(pauses_ns) if pause_ns > shortest_ns and is_silence(index)
-    ]
-    return [points[start:end] for start, end in pairwise([0, *ends, len(points)])]
-
-
-def _time_ticks(times: Axis, zone: tzinfo) -> list[Tick]:
-    """Puts the ticks on round times of the plant's clock."""
-    length_min = (times.high - times.low) / MINUTE_NS
-    minutes = next((each for each in _TICK_MINUTES if length_min / each <= 5), _TICK_MINUTES[-1])
-    moment, ticks = local(int(times.low), zone).replace(hour=0, minute=0, second=0), []
-    while (at_pct := times.pct(to_ns(moment, zone))) <= 96:
-        if at_pct >= 4:
-            date = f"{moment:%b %Y}" if minutes > 30 * 1440 else f"{moment.day} {moment:%b}"
-            ticks.append(Tick(at_pct, f"{moment:%H:%M}" if moment.hour or moment.minute else date))
-        moment += timedelta(minutes=minutes)
-    return ticks
+    ends = [index + 1 for index, pause in enumerate(pauses_ns) if pause > 2 * step_ns and is_silence(index)]
+    return np.array(ends, np.intp)

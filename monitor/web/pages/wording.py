@@ -2,13 +2,16 @@
 
 from datetime import datetime, tzinfo
 
-from monitor.model.quantities import QUANTITIES
+from monitor.model.events import UNDONE
 from monitor.model.times import SECOND_NS, format_duration
 
 _TITLES = {
     "ok": "OK",
     "relubrication_due": "Greasing due",
     "in_service": "Back in service",
+    "normal_accepted": "Taken as normal",
+    "confirmed": "Alert confirmed",
+    "undo": "Report taken back",
 }
 
 
@@ -17,11 +20,13 @@ def title(name: str) -> str:
     >>> title("outer_race"), title("ok")
     ('Outer race', 'OK')
     """
+    if name in UNDONE.values():
+        return f"{title(name.removesuffix('_undone'))} (undone)"
     return _TITLES.get(name) or name.replace("_", " ").capitalize()
 
 
-def measured(value: float, quantity: str) -> str:
-    return QUANTITIES[quantity].words(value).replace(" ", "\N{NO-BREAK SPACE}")
+def channel_name(sensor: str, axis: str, *, from_waveform: bool = False) -> str:
+    return ", ".join(filter(None, (sensor, axis and f"axis {axis}", "waveform" * from_waveform)))
 
 
 def local(time_ns: int, zone: tzinfo) -> datetime:
@@ -33,6 +38,10 @@ def day(time_ns: int, now_ns: int, zone: tzinfo) -> str:
     return f"{moment.day}\N{NO-BREAK SPACE}{moment:%b}" + (
         "" if moment.year == local(now_ns, zone).year else f" {moment.year}"
     )
+
+
+def clock(time_ns: int, now_ns: int, zone: tzinfo) -> str:
+    return f"{day(time_ns, now_ns, zone)} {local(time_ns, zone):%H:%M}"
 
 
 def span(seconds: float) -> str:

@@ -1,5 +1,5 @@
-// The page works without this script. With it, the page stays current, keeps its place after a tap,
-// and says so when the monitor cannot be reached.
+// All but the charts works without this script. With it, the page stays current,
+// keeps its place after a tap, and says so when the monitor cannot be reached.
 "use strict";
 
 const REFRESH_MS = 10_000;
@@ -28,14 +28,17 @@ async function load(url, options) {
 function show(answer) {
   const [old, fresh] = [byId("page"), answer.getElementById("page")];
   const targets = (page) => [...page.querySelectorAll("main [type=hidden]")].map((each) => each.value).join();
-  for (const details of old.querySelectorAll("details[open]")) answer.getElementById(details.id)?.setAttribute("open", "");
+  for (const details of old.querySelectorAll("details[id][open]")) answer.getElementById(details.id)?.setAttribute("open", "");
   fresh.querySelector("#who")?.setAttribute("value", byId("who")?.value ?? "");
   // The second half of a double tap must not land on a button that has just moved under the finger.
   if (targets(old) !== targets(fresh)) {
     fresh.classList.add("settling");
     setTimeout(() => fresh.classList.remove("settling"), SETTLE_MS);
   }
+  const place = [scrollX, scrollY];
   old.replaceWith(fresh);
+  window.drawCharts?.(fresh, old);
+  scrollTo(...place);
 }
 
 function isInUse() {
@@ -91,3 +94,4 @@ for (const kind of ["pointerdown", "keydown", "input"]) {
 document.addEventListener("visibilitychange", refresh);
 setInterval(refresh, REFRESH_MS);
 toast(byId("toast").textContent);
+window.drawCharts?.(byId("page"));

@@ -1,0 +1,56 @@
+"""The page of a unit's kept waveforms, which shows one of them at a time."""
+
+import asyncio
+import time
+
+from fastapi import APIRouter, Request, Response
+
+from monitor.web.actions import ActionsDep, dropped_waveform
+from monitor.web.pages import wording
+from monitor.web.pages.render import display_of, page
+from monitor.web.pages.spectra import baseline_of, waveform_charts
+from monitor.web.records import json_response
+
+router = APIRouter()
+
+
+@router.get("/units/{unit}/waveforms")
+async def waveforms_page(request: Request, actions: ActionsDep, unit: str, record: str = "") -> Response:
+    """Without a `record`, it shows the latest. Of axes measured together, one with damage is chosen."""
+    view, kept = actions.unit(unit), await actions.waveforms(unit)
+    latest = [each for each in kept if each.time_ns == kept[0].time_ns]
+    chosen = next((each for each in kept if str(each.id) == record), None) or max(
+        latest, key=lambda each: each.finding not in {None, "none"}, default=None
+    )
+    return page(
+        request,
+        "waveforms.html",
+        config=view.config,
+        kept=kept,
+        chosen=chosen,
+        is_gone=bool(record) and not (chosen and str(chosen.id) == record),
+        baseline=chosen and baseline_of(chosen, kept),
+        latest_ids={(each.axis, each.sensor): each.id for each in reversed(kept)}.values(),
+        channel_name=wording.channel_name,
+    )
+
+
+@router.get("/charts/waveform")
+async def charts(request: Request, actions: ActionsDep, unit: str, record: str) -> Response:
+    orders, kept = actions.unit(unit).config.bearing.orders, await actions.waveforms(unit)
+    operations, now_ns = actions.operations, time.time_ns()
+    chosen = next((each for each in kept if str(each.id) == record), None)
+    if chosen is None:
+        raise dropped_waveform(record)
+    found = await asyncio.to_thread(
+        waveform_charts,
+        operations.history,
+        chosen,
+        kept,
+        orders,
+        display_of(request),
+        lambda time_ns: wording.clock(time_ns, now_ns, operations.plant.zone),
+    )
+    if not found:
+        raise dropped_waveform(record)
+    return json_response(found)
