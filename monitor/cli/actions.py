@@ -89,6 +89,13 @@ def _event_command(event: str, summary: str) -> Callable[..., None]:
         units: Annotated[list[str], typer.Argument(metavar="UNIT...")],
         time: Time = "",
         grease: Annotated[str, typer.Option(help="The grease that was used.", show_default=False)] = "",
+        grams: Annotated[float | None, typer.Option(help="How much of it.")] = None,
+        found: Annotated[
+            str, typer.Option(help="What the old bearing looked like.", show_default=False)
+        ] = "",
+        bearing: Annotated[
+            str, typer.Option(help="The part number that was fitted.", show_default=False)
+        ] = "",
         by: By = None,
         note: Note = "",
         config: Config = None,
@@ -100,6 +107,7 @@ def _event_command(event: str, summary: str) -> Callable[..., None]:
         for unit in units:
             client.get("api", "units", unit)
         fields = {"event": event, "time": time, "grease": grease, "by": who(by), "note": note}
+        fields |= {"found": found, "bearing": bearing, "grams": "" if grams is None else str(grams)}
         answers = (client.post("api", "units", unit, "events", **fields) for unit in dict.fromkeys(units))
         show(answers, as_json, lambda each: f"{each['unit']}: {event} at {each['time']}{signature(each)}")
 

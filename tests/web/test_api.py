@@ -170,15 +170,15 @@ def test_units_come_worst_first_and_can_be_searched(site, alert):
 def test_answers_fit_the_openapi_description(site):
     description, alert = site.http.get("/openapi.json").json(), site.overheat()
     ids = {"alerts": alert["id"], "units": site.fresh_unit(), "machines": quote(ODD)}
-    body = {"event": "inspected", "hours": 1, "note": "x"}
+    body = {"event": "inspected", "hours": 1, "note": "x", "verdict": "confirmed", "grams": 2}
     for path, operations in description["paths"].items():
         ((method, operation),) = operations.items()
-        if path != "/metrics":
+        if "application/json" in operation["responses"]["200"]["content"]:
             filled = path.format(id=ids.get(f"{path}/".split("/")[2]))
             answer = site.http.request(method, filled, json=body).raise_for_status()
             schema = operation["responses"]["200"]["content"]["application/json"]["schema"]
             jsonschema.validate(answer.json(), schema | {"components": description["components"]})
-    assert len(description["paths"]) == 13
+    assert len(description["paths"]) == 17
 
 
 def test_metrics_agree_with_the_api(site):

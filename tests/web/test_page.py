@@ -55,7 +55,7 @@ def test_a_fault_goes_from_mqtt_to_a_mail_an_acknowledgement_the_repair_and_the_
         assert "outer race" in text
 
         page.goto(re.search(r"http://\S+/units/fan", text)[0])
-        expect(page.locator("#spectrum .mark.critical").first).to_have_text("Outer race")
+        expect(page.locator("#spectrum .tick.critical")).to_contain_text("Outer race")
         page.get_by_label("Your name").fill("Ana")
         button(page, "Acknowledge").click()
         expect(page.locator(".alert")).to_contain_text("Acknowledged by Ana")
@@ -103,10 +103,9 @@ def test_an_incident_is_one_mail_and_is_handled_as_a_whole(tmp_path, mosquitto, 
         assert mail.wait_for(1)["Subject"] == "CRITICAL: de, overheating on fan-1"
 
         page.goto("/")
-        expect(page.locator(".units li").first).to_contain_text("138")
-        expect(page.locator(".alert").first).to_contain_text(
-            re.compile("runs at 114 °C.*Now: 138 °C", re.DOTALL)
-        )
+        expect(page.locator(".units li")).to_have_text(re.compile("fan-1.*138.*Likely source: de", re.DOTALL))
+        expect(page.locator(".alert .others")).to_contain_text("nde High vibration")
+        expect(page.locator(".alert")).to_contain_text(re.compile("runs at 114 °C.*Now: 138 °C", re.DOTALL))
         page.goto("/units/nde")
         expect(page.locator(".incident")).to_have_text("One of 2 alerts on fan-1. Likely source: de")
         assert page.evaluate(SMALL_TARGETS) == []
@@ -150,7 +149,7 @@ def test_a_thousand_units_come_worst_first_a_page_at_a_time(site, page):
     page.keyboard.press("Enter")
     expect(rows.locator("b")).to_have_text(["unit-777", "unit-773"])
     rows.first.click()
-    expect(page.locator("#trends")).to_contain_text("Limit 100 °C")
+    expect(page.get_by_role("img", name="Temperature over time. Limit 100 °C")).to_be_visible()
     expect(page.locator("#limits")).to_contain_text("NTN CAT. No. 2400-13/J")
 
 
@@ -206,6 +205,8 @@ def test_users_text_stays_text_and_every_page_fits_a_phone_and_a_glove(site, pag
         f"/alerts{query}",
         f"/greasing{query}",
         "/service",
+        f"/machines/{quote(ODD)}",
+        f"/units/{quote(ODD)}/waveforms",
         f"/units/{quote(ODD)}",
     ):
         page.goto(path)

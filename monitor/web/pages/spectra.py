@@ -2,60 +2,32 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple
+from datetime import tzinfo
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from monitor.engine.unit_config import UnitConfig
 from monitor.model.display import Display
 from monitor.model.findings import Diagnosis
 from monitor.model.quantities import VELOCITY
-from monitor.physics.frequencies import DefectOrders
 from monitor.storage.history import History, KeptWaveform
 from monitor.vibration.line_spectra import LineSpectrum, RecordSpectra
-from monitor.web.pages.wording import title
+from monitor.web.pages.markers import HARMONICS, SHAFT, markers
+from monitor.web.pages.wording import local
 
+_NO_SCALE = "(no scale)"
 _MOST_SAMPLES = 32_768
 _MOST_LINES, _WATERFALL_LINES = 3200, 800
 # The records of a waterfall are fewer if they are long, so that it is drawn in time.
 _WATERFALL_ROWS, _WATERFALL_SAMPLES = 16, 2_000_000
 # A smaller difference may be no more than that between a stated speed and a measured one.
 _SAME_SPEED_SHARE = 0.03
-_HARMONICS = ("", " 2nd", " 3rd", " 4th", " 5th")
-_SHAFT_ORDERS = 5
+# Most faults show below this order. The velocity spectrum goes on for those who zoom out.
+_FIRST_SHOWN_ORDER = 16
 # Without a speed or a defect's rate, the spectra reach as far as they would for these.
 _USUAL_SHAFT_HZ, _USUAL_ORDER = 25.0, 6
-
-
-class _Record(NamedTuple):
-    """A kept waveform, ready to be drawn beside the chosen one."""
-
-    kept: KeptWaveform
-    spectra: RecordSpectra
-    stretch: float
-    """Its frequencies times this are those at the chosen record's speed."""
-
-
-def markers(
-    diagnosis: Diagnosis | None, shaft_hz: float, defects_hz: Mapping[str, float]
-) -> list[dict[str, Any]]:
-    """Returns the families of lines to mark. Only the shaft's labels have the times sign of an order."""
-    rates_hz, found = dict(defects_hz), ""
-    if diagnosis and diagnosis.line_hz:
-        found = diagnosis.finding if diagnosis.finding in rates_hz else "impacts"
-        rates_hz[found] = diagnosis.line_hz
-    families = [
-        {
-            "name": title(part),
-            "rate_hz": rate_hz,
-            "kind": "critical" if part == found else "unknown",
-            "labels": [title(part) + ordinal for ordinal in _HARMONICS],
-        }
-        for part, rate_hz in sorted(rates_hz.items(), key=lambda each: each[0] != found)
-    ]
-    orders = [f"Shaft {order}\N{MULTIPLICATION SIGN}" for order in range(1, _SHAFT_ORDERS + 1)]
-    shaft = {"name": "Shaft", "rate_hz": shaft_hz, "kind": "normal", "labels": orders}
-    return [*families, shaft] if shaft_hz else families
 
 
 def diagnosis_chart(diagnosis: Diagnosis) -> dict[str, Any] | None:
@@ -83,66 +55,90 @@ def waveform_charts(
     history: History,
     chosen: KeptWaveform,
     kept: Sequence[KeptWaveform],
-    orders: DefectOrders,
+    config: UnitConfig,
     display: Display,
-    when: Callable[[int], str],
+    zone: tzinfo,
 ) -> dict[str, Any] | None:
     """Returns None if the waveform has just been dropped. It blocks."""
-    facts, baseline = chosen.facts, baseline_of(chosen, kept)
     if (samples := history.samples(chosen.id)) is None:
         return None
-    records = {}
-    for each in _waterfall_rows(chosen, baseline, kept):
-        if (own := samples if each is chosen else history.samples(each.id)) is not None:
-            records[each.id] = _Record(
-                each, RecordSpectra(own, each.facts.sample_rate_hz), _stretch(each, chosen)
-            )
-
-    diagnosis, shaft_hz = facts.diagnosis, (facts.speed_rpm or 0) / 60
-    drawn = diagnosis.spectrum if diagnosis else None
-    by_orders_hz = {part: order * shaft_hz for part, order in orders.strikes_per_turn().items() if shaft_hz}
-    families = markers(diagnosis, shaft_hz, drawn.defects_hz if drawn else by_orders_hz)
-    band_hz = drawn.band_hz if drawn else (facts.sample_rate_hz / 5, facts.sample_rate_hz / 2.56)
-    turning_hz = shaft_hz or _USUAL_SHAFT_HZ
+    facts, diagnosis = chosen.facts, chosen.facts.diagnosis
+    shaft_hz = ((config.rpm or 0) if facts.speed_rpm is None else facts.speed_rpm) / 60
+    if drawn := diagnosis and diagnosis.spectrum:
+        band_hz, defects_hz = drawn.band_hz, drawn.defects_hz
+    else:
+        orders = config.bearing.orders.strikes_per_turn() if shaft_hz else {}
+        band_hz = facts.sample_rate_hz / 5, facts.sample_rate_hz / 2.56
+        defects_hz = {part: order * shaft_hz for part, order in orders.items()}
+    families, turning_hz = markers(diagnosis, shaft_hz, defects_hz), shaft_hz or _USUAL_SHAFT_HZ
     fastest_hz = max([_USUAL_ORDER * turning_hz, *(each["rate_hz"] for each in families)])
 
-    def chart(
-        spectrum_of: Callable[[RecordSpectra], LineSpectrum], top_hz: float, symbol: str, scale: float
+    comparison = _Comparison(history, chosen, samples, kept, zone)
+    velocity = comparison.charts(
+        lambda each: each.velocity_mm_s(min(10, turning_hz / 3)),
+        max(min(1000, 60 * turning_hz), _FIRST_SHOWN_ORDER * turning_hz),
+        display.conversion(VELOCITY).scale,
+    )
+    envelope = comparison.charts(lambda each: each.envelope_g(band_hz), (HARMONICS + 0.5) * fastest_hz)
+    in_g = {"symbol": "g" if facts.in_g else _NO_SCALE}
+    in_velocity = {
+        "symbol": display.symbol(VELOCITY) if facts.in_g else _NO_SCALE,
+        "markers": sorted(families, key=lambda each: each["name"] != SHAFT),
+        "shown_hz": _FIRST_SHOWN_ORDER * turning_hz,
+    }
+    return {
+        "waveform": _waveform(samples, facts.sample_rate_hz) | in_g,
+        "velocity": velocity | in_velocity | {"shaft_hz": shaft_hz},
+        "envelope": envelope | in_g | {"shaft_hz": shaft_hz, "markers": families},
+        "band_hz": band_hz,
+        "is_stretched": comparison.is_stretched,
+    }
+
+
+class _Comparison:
+    """Puts the spectra of the chosen waveform, its baseline and others of its channel on the same lines."""
+
+    def __init__(
+        self,
+        history: History,
+        chosen: KeptWaveform,
+        samples: NDArray[np.float32],
+        kept: Sequence[KeptWaveform],
+        zone: tzinfo,
+    ) -> None:
+        self._chosen, self._baseline, self._zone = chosen, baseline_of(chosen, kept), zone
+        self._records = [
+            (each, RecordSpectra(own, each.facts.sample_rate_hz))
+            for each in _waterfall_rows(chosen, self._baseline, kept)
+            if (own := samples if each is chosen else history.samples(each.id)) is not None
+        ]
+        self.is_stretched = any(_stretch(each, chosen) != 1 for each, _ in self._records)
+
+    def charts(
+        self, spectrum_of: Callable[[RecordSpectra], LineSpectrum], top_hz: float, scale: float = 1
     ) -> dict[str, Any]:
-        top_hz = min(top_hz, facts.sample_rate_hz / 2)
-        spectra = {key: spectrum_of(each.spectra) for key, each in records.items()}
+        chosen, top_hz = self._chosen, min(top_hz, self._chosen.facts.sample_rate_hz / 2)
+        spectra, dates = {}, {}
+        for each, record in self._records:
+            step_hz, amplitudes = spectrum_of(record)
+            spectra[each.id] = LineSpectrum(step_hz * _stretch(each, chosen), amplitudes * scale)
+            moment = local(each.time_ns, self._zone)
+            dates[each.id] = f"{moment.day} {moment:%b %H:%M}"
 
         def lines(labels: Mapping[int, str], most: int) -> dict[str, Any]:
-            step_hz, found = max(spectra[chosen.id].step_hz, top_hz / most), []
-            for key in (key for key in labels if key in records):
-                stretched = spectra[key]._replace(step_hz=spectra[key].step_hz * records[key].stretch)
-                values = stretched.resampled(step_hz, math.ceil(top_hz / step_hz) + 1) * scale
-                found.append({"label": labels[key], "values": _rounded(values)})
+            step_hz = max(spectra[chosen.id].step_hz, top_hz / most)
+            count = math.ceil(top_hz / step_hz) + 1
+            found = [
+                {"label": label, "values": _rounded(spectra[key].resampled(step_hz, count))}
+                for key, label in labels.items()
+            ]
             return {"first_hz": 0, "step_hz": step_hz, "lines": found}
 
         overlay = {chosen.id: "This record"}
-        if baseline and baseline is not chosen:
-            overlay[baseline.id] = f"Baseline, {when(baseline.time_ns)}"
-        shared = {"symbol": symbol if facts.in_g else "(no scale)", "shaft_hz": shaft_hz, "markers": families}
-        rows = lines({key: when(each.kept.time_ns) for key, each in records.items()}, _WATERFALL_LINES)
-        rows["chosen"] = list(records).index(chosen.id)
-        return {"overlay": shared | lines(overlay, _MOST_LINES), "waterfall": shared | rows}
-
-    return {
-        "waveform": _waveform(samples, facts.sample_rate_hz)
-        | {"symbol": "g" if facts.in_g else "(no scale)"},
-        "velocity": chart(
-            lambda each: each.velocity_mm_s(min(10, turning_hz / 3)),
-            max(min(1000, 60 * turning_hz), (_SHAFT_ORDERS + 0.5) * turning_hz),
-            display.symbol(VELOCITY),
-            display.conversion(VELOCITY).scale,
-        ),
-        "envelope": chart(
-            lambda each: each.envelope_g(band_hz), (len(_HARMONICS) + 0.5) * fastest_hz, "g", 1
-        ),
-        "band_hz": band_hz,
-        "is_stretched": any(each.stretch != 1 for each in records.values()),
-    }
+        if self._baseline and self._baseline.id in spectra:
+            overlay.setdefault(self._baseline.id, f"Baseline, {dates[self._baseline.id]}")
+        waterfall = lines(dates, _WATERFALL_LINES) | {"chosen": list(dates).index(chosen.id)}
+        return {"overlay": lines(overlay, _MOST_LINES), "waterfall": waterfall}
 
 
 def _is_comparable(one: KeptWaveform, other: KeptWaveform) -> bool:

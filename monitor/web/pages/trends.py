@@ -64,6 +64,14 @@ class LimitLine(NamedTuple):
     value: float
 
 
+class _Line(NamedTuple):
+    """One curve of a chart."""
+
+    label: str
+    colour: int
+    trend: Trend
+
+
 @router.get("/charts/trends")
 async def trends(
     request: Request,
@@ -102,28 +110,14 @@ def trend_charts(
 ) -> dict[str, Any]:
     """Returns a chart for each quantity that has readings in the period, and the marks for them all."""
     is_alone = len(units) == 1
-    found = [
-        history.trends(unit, period_ns, _STEPS, QUANTITIES if is_alone else _PROMINENT) for unit in units
-    ]
+    wanted = QUANTITIES if is_alone else _PROMINENT
+    found = {unit: history.trends(unit, period_ns, _STEPS, wanted) for unit in units}
     step_ns, charts = (period_ns[1] - period_ns[0]) / _STEPS, []
     for name, quantity in QUANTITIES.items():
-        lines, lowest, left_out = [], np.inf, 0
-        for rank, (unit, own) in enumerate(zip(units, found, strict=True)):
-            channels = [each for each in own if each.quantity == name]
-            shown = _highest(channels, _MOST_CHANNELS if is_alone else 1)
-            left_out += (len(channels) - len(shown)) * is_alone
-            for index, trend in enumerate(shown):
-                channel = channel_name(trend.sensor, trend.axis, from_waveform=trend.from_waveform)
-                label = (
-                    channel or "sensor"
-                    if is_alone
-                    else f"{unit}, {channel}"
-                    if len(channels) > 1 and channel
-                    else unit
-                )
-                lines.append({"label": label, "colour": rank + index} | _points(trend, step_ns, display))
-                lowest = min(lowest, trend.lows.min())
+        channels = {unit: [each for each in own if each.quantity == name] for unit, own in found.items()}
+        lines = _lines_of_channels(channels[units[0]]) if is_alone else _lines_of_bearings(channels)
         if lines:
+            lowest = min(each.trend.lows.min() for each in lines)
             charts.append(
                 {
                     "quantity": name,
@@ -132,8 +126,11 @@ def trend_charts(
                     "is_minor": not quantity.prominent,
                     # Without its zero, a steady level would look as wild as a failing one.
                     "has_zero": not name.endswith(("_c", "_db")),
-                    "lines": lines,
-                    "left_out": left_out,
+                    "lines": [
+                        {"label": label, "colour": colour} | _points(trend, step_ns, display)
+                        for label, colour, trend in lines
+                    ],
+                    "left_out": len(channels[units[0]]) - len(lines) if is_alone else 0,
                     "limits": list(_limits_to_draw(limits, name, lowest, display)),
                 }
             )
@@ -150,10 +147,25 @@ def trend_charts(
     return {"range": [each / SECOND_NS for each in period_ns], "charts": charts, "marks": marks}
 
 
-def _highest(channels: list[Trend], count: int) -> list[Trend]:
-    """Returns those that end highest, in their own order."""
+def _lines_of_channels(channels: list[Trend]) -> list[_Line]:
+    """Draws those of one unit that end highest, in their own order."""
     ranked = sorted(range(len(channels)), key=lambda index: -channels[index].highs[-1])
-    return [channels[index] for index in sorted(ranked[:count])]
+    shown = (channels[index] for index in sorted(ranked[:_MOST_CHANNELS]))
+    return [_Line(_channel_of(each) or "sensor", colour, each) for colour, each in enumerate(shown)]
+
+
+def _lines_of_bearings(channels: Mapping[str, list[Trend]]) -> list[_Line]:
+    """Draws each bearing's channel that ends highest. A bearing has the same colour in every chart."""
+    lines = []
+    for colour, (unit, own) in enumerate(channels.items()):
+        if worst := max(own, key=lambda each: each.highs[-1], default=None):
+            channel = _channel_of(worst) if len(own) > 1 else ""
+            lines.append(_Line(f"{unit}, {channel}" if channel else unit, colour, worst))
+    return lines
+
+
+def _channel_of(trend: Trend) -> str:
+    return channel_name(trend.sensor, trend.axis, from_waveform=trend.from_waveform)
 
 
 def _limits_of(
@@ -187,7 +199,7 @@ def _limits_to_draw(
     for each in sorted(limits, key=lambda each: -each.value):
         if each.quantity == quantity and (each.kind != "floor" or lowest < each.value + _COLD_SHOWN_WITHIN_K):
             label = f"{each.label} {display.words(each.value, quantity)}"
-            yield {"label": label, "kind": each.kind, "value": display.conversion(quantity)(each.value)}
+            yield {"label": label, "kind": each.kind, "at": display.conversion(quantity)(each.value)}
 
 
 def _points(trend: Trend, step_ns: float, display: Display) -> dict[str, list[float]]:

@@ -1,7 +1,6 @@
 """The page of a unit's kept waveforms, which shows one of them at a time."""
 
 import asyncio
-import time
 
 from fastapi import APIRouter, Request, Response
 
@@ -37,19 +36,11 @@ async def waveforms_page(request: Request, actions: ActionsDep, unit: str, recor
 
 @router.get("/charts/waveform")
 async def charts(request: Request, actions: ActionsDep, unit: str, record: str) -> Response:
-    orders, kept = actions.unit(unit).config.bearing.orders, await actions.waveforms(unit)
-    operations, now_ns = actions.operations, time.time_ns()
-    chosen = next((each for each in kept if str(each.id) == record), None)
-    if chosen is None:
+    operations, config, kept = actions.operations, actions.unit(unit).config, await actions.waveforms(unit)
+    if (chosen := next((each for each in kept if str(each.id) == record), None)) is None:
         raise dropped_waveform(record)
     found = await asyncio.to_thread(
-        waveform_charts,
-        operations.history,
-        chosen,
-        kept,
-        orders,
-        display_of(request),
-        lambda time_ns: wording.clock(time_ns, now_ns, operations.plant.zone),
+        waveform_charts, operations.history, chosen, kept, config, display_of(request), operations.plant.zone
     )
     if not found:
         raise dropped_waveform(record)

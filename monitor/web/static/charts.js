@@ -71,7 +71,7 @@ class Zoom {
 }
 
 // Returns the element that holds the plot. `onCursor` is given the x under the cursor, or null.
-function plotArea({ description, zoom, data, series, heightPx = 200, xAxis, yAxis, yRange, draw, onCursor, more }) {
+function plotArea({ description, zoom, data, series, heightPx = 200, xAxis, yAxis, yRange, onCursor, more }) {
   const area = Object.assign(element("div", "plot"), { role: "img", ariaLabel: description });
   const axis = {
     stroke: () => cssColour("quiet"),
@@ -83,7 +83,7 @@ function plotArea({ description, zoom, data, series, heightPx = 200, xAxis, yAxi
     {
       width: 300,
       height: heightPx,
-      padding: [8, 14, 0, 0],
+      padding: [8, 24, 0, 0],
       legend: { show: false },
       series: [{}, ...series],
       scales: { x: { time: false, range: (_, min, max) => [min, max] }, y: { range: yRange } },
@@ -93,7 +93,6 @@ function plotArea({ description, zoom, data, series, heightPx = 200, xAxis, yAxi
       ],
       cursor: { y: false, points: { show: false }, drag: { x: true, setScale: false }, bind: { dblclick: () => null } },
       hooks: {
-        draw: draw ? [draw] : [],
         setCursor: [
           ({ cursor }) => {
             const x = cursor.left >= 0 ? plot.posToVal(cursor.left, "x") : null;
@@ -136,38 +135,53 @@ function destroyPlots(within) {
   for (const area of within.querySelectorAll(".plot")) area.destroy();
 }
 
-// Draws dashed lines at values of x or y. A label is left out where one earlier in the list is in its way.
-function drawMarks(plot, scale, marks) {
-  const { ctx, bbox } = plot;
-  const [px, taken, isUpright] = [devicePixelRatio, [], scale === "x"];
-  ctx.save();
-  ctx.font = `600 ${FONT_PX * px}px system-ui`;
-  Object.assign(ctx, { textAlign: isUpright ? "right" : "left", textBaseline: "bottom", lineJoin: "round" });
-  const shown = marks.filter(({ at }) => at >= plot.scales[scale].min && at <= plot.scales[scale].max);
-  const places = shown.map(({ at }) => Math.round(plot.valToPos(at, scale, true)));
-  shown.forEach(({ kind }, index) => {
+// Each of these gives the places where a line's label may stand, with the stretch of a row that it takes.
+const LABEL_PLACES = {
+  level: ({ bbox }, at, _, px) => [{ x: bbox.left + 3 * px, y: at - px, from: at - FONT_PX * px, to: at }],
+  above: ({ bbox }, at, width, px) => {
+    const x = Math.max(0, Math.min(at - width / 2, bbox.left + bbox.width + 12 * px - width));
+    return [0, 1].map((row) => ({ x, y: bbox.top - (2 + row * FONT_PX) * px, row, from: x - 4 * px, to: x + width + 4 * px }));
+  },
+  upright: ({ bbox }, at, width, px) => {
+    const x = at + (FONT_PX / 2 + 1) * px;
+    return [{ x, y: bbox.top + width, turn: -Math.PI / 2, from: x - (FONT_PX - 1) * px, to: x }];
+  },
+};
+
+// Returns the hooks that draw dashed lines beneath the curves, and their labels on top. `marksOf` gives
+// the lines. A label is left out where one that comes earlier is in its way.
+function markHooks(place, marksOf) {
+  const scale = place === "level" ? "y" : "x";
+  const forEachMark = (draw) => (plot) => {
+    const { min, max } = plot.scales[scale];
+    const taken = [];
+    for (const mark of marksOf().filter(({ at }) => at >= min && at <= max)) {
+      plot.ctx.save();
+      draw(plot, mark, Math.round(plot.valToPos(mark.at, scale, true)), devicePixelRatio, taken);
+      plot.ctx.restore();
+    }
+  };
+  const drawAxes = forEachMark(({ ctx, bbox }, { kind }, at, px) => {
     Object.assign(ctx, { strokeStyle: cssColour(`tone-${kind}`), lineWidth: px });
     ctx.setLineDash([4 * px, 4 * px]);
-    ctx.beginPath();
-    ctx.moveTo(...(isUpright ? [places[index], bbox.top] : [bbox.left, places[index]]));
-    ctx.lineTo(...(isUpright ? [places[index], bbox.top + bbox.height] : [bbox.left + bbox.width, places[index]]));
-    ctx.stroke();
+    ctx.stroke(new Path2D(scale === "x" ? `M${at} ${bbox.top}v${bbox.height}` : `M${bbox.left} ${at}h${bbox.width}`));
   });
-  ctx.setLineDash([]);
-  shown.forEach(({ kind, label }, index) => {
-    // An upright label stands to the left of its line, or to the right where the axis is in the way.
-    const isAtTheEdge = places[index] - (isUpright ? bbox.left : 0) < (FONT_PX + 2) * px;
-    const foot = places[index] + (isAtTheEdge ? FONT_PX + 3 : -1) * px;
-    if (!label || taken.some((other) => Math.abs(other - foot) < FONT_PX * px)) return;
-    taken.push(foot);
-    ctx.save();
-    ctx.translate(...(isUpright ? [foot, bbox.top] : [bbox.left + 3 * px, foot]));
-    ctx.rotate(isUpright ? -Math.PI / 2 : 0);
-    Object.assign(ctx, { strokeStyle: cssColour("card"), lineWidth: 3 * px, fillStyle: cssColour(`tone-${kind}`) });
-    for (const write of ["strokeText", "fillText"]) ctx[write](label, 0, 0, isUpright ? bbox.height : bbox.width);
-    ctx.restore();
+  const draw = forEachMark((plot, { kind, label }, at, px, taken) => {
+    const { ctx } = plot;
+    Object.assign(ctx, { font: `600 ${FONT_PX * px}px system-ui`, textAlign: "left", textBaseline: "bottom" });
+    const isFree = ({ row, from, to }) => !taken.some((other) => other.row === row && from < other.to && to > other.from);
+    const free = LABEL_PLACES[place](plot, at, ctx.measureText(label).width, px).find(isFree);
+    if (!label || !free) return;
+    taken.push(free);
+    ctx.translate(free.x, free.y);
+    ctx.rotate(free.turn ?? 0);
+    ctx.setLineDash([]);
+    Object.assign(ctx, { strokeStyle: cssColour("card"), lineWidth: 5 * px, lineJoin: "round" });
+    ctx.fillStyle = cssColour(`tone-${kind}`);
+    ctx.strokeText(label, 0, 0);
+    ctx.fillText(label, 0, 0);
   });
-  ctx.restore();
+  return { hooks: { drawAxes, draw } };
 }
 
 function legendEntry(swatchClass, label) {

@@ -15,8 +15,9 @@ CHART_KINDS.waveform = async (holder) => {
   fill("band", [answer.band_hz.map(formatNumber).join(" to ")]);
   holder.querySelector("[data-part=stretched]").hidden = !answer.is_stretched;
   for (const name of ["envelope", "velocity"]) {
-    fill(name, spectrumParts(answer[name].overlay));
-    fill(`${name}-waterfall`, spectrumParts(answer[name].waterfall));
+    const { overlay, waterfall, ...shared } = answer[name];
+    fill(name, spectrumParts({ ...shared, ...overlay }));
+    fill(`${name}-waterfall`, spectrumParts({ ...shared, ...waterfall }));
   }
 };
 
@@ -40,14 +41,14 @@ function waveformParts({ step_s, values, symbol }) {
 }
 
 // Draws spectra over each other or, if one of them is `chosen`, as the rows of a waterfall.
-function spectrumParts({ first_hz, step_hz, shaft_hz, symbol, lines, markers, chosen }) {
+function spectrumParts({ first_hz, step_hz, shaft_hz, symbol, lines, markers, chosen, shown_hz }) {
   const [isWaterfall, readout] = [chosen !== undefined, element("p", "quiet readout")];
   const rates = lines[0].values.map((_, index) => first_hz + index * step_hz);
-  const zoom = new Zoom({ whole: [0, rates.at(-1)], shortest: 12 * step_hz });
+  const zoom = new Zoom({ whole: [0, Math.min(shown_hz ?? Infinity, rates.at(-1))], limits: [0, rates.at(-1)], shortest: 12 * step_hz });
   const rowHeight = isWaterfall ? (Math.max(...lines.map(({ values }) => Math.max(...values))) || 1) / PEAK_ROWS : 0;
   const entries = isWaterfall ? [] : lines.map(({ label }, index) => legendEntry(index ? "baseline" : "line-0", label));
-  // At first only what was found, or else the shaft, has its harmonics marked.
-  const inFull = new Set([markers.find(({ kind }) => kind === "critical") ?? markers.at(-1)]);
+  // The first family is the one that matters most, and only that starts with its harmonics marked.
+  const inFull = new Set(markers.slice(0, 1));
   const marks = () =>
     markers.flatMap((family) =>
       family.labels.slice(0, inFull.has(family) ? undefined : 1).map((label, index) => ({ label, kind: family.kind, at: family.rate_hz * (index + 1) })),
@@ -81,11 +82,11 @@ function spectrumParts({ first_hz, step_hz, shaft_hz, symbol, lines, markers, ch
     })),
     heightPx: isWaterfall ? 130 + WATERFALL_ROW_PX * (lines.length + PEAK_ROWS) : 260,
     xAxis: { values: (_, splits) => splits.map((each) => `${+each.toPrecision(6)} Hz`) },
-    yAxis: isWaterfall && { size: 84, splits: () => lines.map((_, row) => row * rowHeight), values: () => lines.map(({ label }) => label) },
+    yAxis: isWaterfall && { size: 96, splits: () => lines.map((_, row) => row * rowHeight), values: () => lines.map(({ label }) => label) },
     // The top is left free for the labels.
     yRange: (_, __, max) => [0, isWaterfall ? rowHeight * (lines.length + PEAK_ROWS + 3) : 1.55 * (max || 1)],
-    draw: (plot) => drawMarks(plot, "x", marks()),
     onCursor,
+    more: { plugins: [markHooks("upright", marks)] },
   });
   onCursor(null);
   const ticks = markers.map((family) => {

@@ -62,7 +62,7 @@ function trendFigure(chart, { zone, marks }, zoom) {
     }
   }
 
-  const limitValues = chart.limits.map(({ value }) => value).concat(chart.has_zero ? [0] : []);
+  const limitValues = chart.limits.map(({ at }) => at).concat(chart.has_zero ? [0] : []);
   const data = uPlot.join(chart.lines.map(({ times, highs, lows }) => [times, highs, lows]));
   const area = plotArea({
     description: `${chart.label} over time. ${chart.limits.map(({ label }) => label).join(". ")}`,
@@ -78,12 +78,16 @@ function trendFigure(chart, { zone, marks }, zoom) {
       const margin = Math.max(0.12 * (high - low), chart.has_zero ? 0.001 : 2);
       return low <= high ? [low && low - margin, high + margin] : [0, 1];
     },
-    draw: (plot) => {
-      drawMarks(plot, "x", marks.map(({ at, kind, short }) => ({ at, kind, label: short })));
-      drawMarks(plot, "y", chart.limits.map(({ value, ...limit }) => ({ at: value, ...limit })));
-    },
     onCursor,
-    more: { bands: chart.lines.map((line, index) => ({ series: [1 + 2 * index, 2 + 2 * index], fill: `${cssColour(`line-${line.colour}`)}40` })) },
+    heightPx: 220,
+    more: {
+      padding: [2 * FONT_PX + 4, 24, 0, 0],
+      bands: chart.lines.map((line, index) => ({ series: [1 + 2 * index, 2 + 2 * index], fill: `${cssColour(`line-${line.colour}`)}40` })),
+      plugins: [
+        markHooks("above", () => marks.map(({ at, kind, short }) => ({ at, kind, label: short }))),
+        markHooks("level", () => chart.limits),
+      ],
+    },
   });
   onCursor(null);
   const legend = element("p", "legend", ...entries, chart.left_out ? `and ${chart.left_out} lower` : "");

@@ -1,0 +1,124 @@
+"""The crew judges an alert, takes a false alarm as normal, or takes back work that it reported."""
+
+import pytest
+
+from monitor.engine.commands import AcceptNormal, Judgement, Undo
+from monitor.engine.lifecycle import LogEntry
+from monitor.model.events import Event
+from tests.support.engine import stored
+from tests.support.machines import SOUND, Fan1
+
+LOUD = SOUND | {"acceleration_rms_g": 1.3}
+ACCOUNTS = (
+    "relubrication_used_pct",
+    "rating_life_used_pct",
+    "normal_acceleration_rms_g",
+)
+
+
+def learned(**settings):
+    return Fan1(de={"bearing": "UCP205D1", "radial_load_n": 2000} | settings).run(96, de=SOUND)
+
+
+def judge(fan, rule, verdict):
+    fan.process(Judgement("de", rule, verdict, LogEntry(fan.now_ns, "Ana")))
+
+
+def accept(fan, rule):
+    fan.process(AcceptNormal("de", rule, LogEntry(fan.now_ns)))
+
+
+def mistaken(fan, event, **details):
+    """Reports the event, and returns what takes it back."""
+    before = stored(fan.engine.state("de"))
+    fan.process(Event("de", fan.now_ns, event, **details))
+    return lambda: fan.process(Undo("de", event, before, LogEntry(fan.now_ns)))
+
+
+def verdicts(fan):
+    return [each.latest.verdict for each in fan.engine.open_alerts()]
+
+
+def test_a_verdict_ends_nothing_tells_nobody_and_is_still_there_when_the_alert_clears():
+    fan = learned().run(1, de=SOUND | {"temperature_c": 110})
+    open_before, told = fan.open(), len(fan.messages)
+    judge(fan, "overheating", "false_alarm")
+    fan.restart()
+    assert (fan.open(), verdicts(fan), len(fan.messages)) == (open_before, ["false_alarm"], told)
+    last = fan.run(24, de=SOUND).changes[-1].record()
+    assert (last["change"], last["verdict"]) == ("cleared", "false_alarm")
+
+
+@pytest.mark.parametrize(("verdict", "after"), [("false_alarm", None), ("confirmed", "confirmed")])
+def test_an_alert_that_gets_worse_is_no_longer_a_false_alarm(verdict, after):
+    fan = learned().run(2, de=SOUND | {"velocity_rms_mm_s": 5})
+    judge(fan, "high_vibration", verdict)
+    assert verdicts(fan.run(2, de=SOUND | {"velocity_rms_mm_s": 12})) == [after]
+
+
+def test_a_level_taken_as_normal_stays_quiet_until_it_rises_again():
+    fan = learned().run(8, de=LOUD)
+    (alert,) = fan.engine.open_alerts()
+    assert (alert.latest.severity, alert.is_on_a_learned_limit) == ("warning", True)
+    others = {key: fan.status()[key] for key in ("expected_temperature_c", "normal_velocity_rms_mm_s")}
+    accept(fan, "abnormal_noise")
+    assert (fan.changes[-1].withdrawn, others.items() <= fan.status().items()) == ("limit_changed", True)
+    count = len(fan.changes)
+    assert fan.run(96, de=LOUD).changes[count:] == []
+    assert fan.run(8, de=SOUND | {"acceleration_rms_g": 6}).open() == {
+        "de abnormal_noise warning unspecified"
+    }
+
+
+@pytest.mark.parametrize(
+    ("rule", "values"),
+    [("overheating", {"temperature_c": 110}), ("high_vibration", {"velocity_rms_mm_s": 12})],
+)
+def test_a_fixed_limit_cannot_be_taken_as_normal(rule, values):
+    fan = learned().run(8, de=SOUND | values)
+    assert [each.is_on_a_learned_limit for each in fan.engine.open_alerts()] == [False]
+    accept(fan, rule)
+    assert fan.status()["state"] == "critical"
+    assert fan.run(96, de=SOUND | values).status()["state"] == "critical"
+
+
+@pytest.mark.parametrize("event", ["greased", "replaced", "sensor_replaced"])
+@pytest.mark.parametrize("hours", [0, 30])
+def test_after_an_undo_the_accounts_and_normals_stand_as_if_nothing_was_reported(event, hours):
+    fan, twin = learned(), learned()
+    undo = mistaken(fan, event)
+    assert fan.status() != twin.status()
+    fan.run(hours, de=SOUND).restart()
+    undo()
+    mine, right = fan.run(1, de=SOUND).status(), twin.run(hours + 1, de=SOUND).status()
+    assert {key: mine[key] for key in ACCOUNTS} == pytest.approx(
+        {key: right[key] for key in ACCOUNTS}, rel=0.01
+    )
+    assert (mine["grease_clock_start"], fan.changes) == (right["grease_clock_start"], [])
+
+
+def test_a_greasing_that_is_due_returns_and_the_wrong_grease_is_forgotten():
+    fan = learned(last_greased="2025-01-01")
+    due = fan.open()
+    undo = mistaken(fan, "greased", grease="polyurea grease")
+    assert due != fan.open()
+    undo()
+    assert (fan.open(), len(due)) == (due, 1)
+
+
+@pytest.mark.parametrize("values", [LOUD, SOUND | {"temperature_c": 110}])
+@pytest.mark.parametrize("hours", [0, 1 / 3])
+def test_the_alert_that_a_mistaken_replacement_ended_returns_at_once(values, hours):
+    fan = learned().run(8, de=values)
+    before, undo = fan.open(), mistaken(fan, "replaced")
+    assert (len(before), fan.run(hours, de=values).open()) == (1, set())
+    undo()
+    assert fan.open() == before
+
+
+def test_an_undo_calls_nobody_out_for_heat_that_has_passed_since():
+    fan = learned(alerts={"learning": {"enabled": False}}).run(8, de=SOUND | {"temperature_c": 110})
+    undo = mistaken(fan, "replaced")
+    count = len(fan.run(30, de=SOUND).changes)
+    undo()
+    assert fan.changes[count:] == []
