@@ -142,7 +142,7 @@ def test_error_in_the_site_table_is_named(known, table, text):
 
 
 def test_the_manuals_examples_load(known):
-    page = (Path(__file__).parents[2] / "docs" / "catalogue.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs/reference/catalogue.md").read_text(encoding="utf-8")
     plant, table = (re.search(rf"```{kind}\n(.*?)```", page, re.DOTALL)[1] for kind in ("yaml", "csv"))
     generator, fan = (known(unit["bearing"]) for unit in yaml.safe_load(plant)["units"])
     assert (round(generator["bpfo_order"].value, 3), fan["relubrication_days"].value) == (3.585, [30, 45])

@@ -9,7 +9,7 @@ from monitor.model.errors import InputError
 from monitor.model.times import SECOND_NS
 from tests.support.sources import Site, values_of
 
-MANUAL = Path(__file__).parents[2] / "docs" / "mappings.md"
+MANUAL = Path(__file__).parents[2] / "docs/reference/mappings.md"
 
 
 def site_with(mapping, folder, encoding="utf-8", **source):
