@@ -1,4 +1,4 @@
-# Run ./make-env.sh first. The manual is docs/deployment.md.
+# Run ./make-env.sh first. The manual is docs/guides/install.md.
 name: bearing-monitor
 
 x-service: &service

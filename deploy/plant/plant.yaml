@@ -1,5 +1,5 @@
 # An example plant: replace its units with yours. Under Compose the servers and their logins come from the
-# environment; elsewhere, add `mqtt` and `influxdb`. Every key is in docs/plant-file.md.
+# environment; elsewhere, add `mqtt` and `influxdb`. Every key is in docs/reference/plant-file.md.
 
 timezone: UTC
 

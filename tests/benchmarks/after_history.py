@@ -1,4 +1,4 @@
-"""Replays measured seconds after a history of the same rig's sound bearing, for docs/vibration.md."""
+"""Replays measured seconds after the same rig's sound history, for docs/engineering/figures.md."""
 
 import tempfile
 from concurrent.futures import ProcessPoolExecutor

@@ -1,4 +1,4 @@
-"""Prints the figures of docs/learning.md: python -m tests.benchmarks.history"""
+"""Prints the figures of docs/engineering/figures.md: python -m tests.benchmarks.history"""
 
 import tempfile
 from collections import Counter

@@ -219,7 +219,7 @@ def test_published_orders_are_exact_only_for_their_own_maker():
 
 
 def test_the_estimated_range_holds_the_published_number_of_elements_with_that_size_left_out():
-    """The shares of a type are fitted anew to its other sizes. docs/catalogue.md gives the outcome."""
+    """The shares of a type are fitted anew to its other sizes, for docs/engineering/figures.md."""
     published = {row["size"]: row for row in rules_data.table("iso-series/orders.csv")}
 
     def shares(name):
@@ -245,7 +245,7 @@ def test_the_estimated_range_holds_the_published_number_of_elements_with_that_si
 
 
 def test_a_scaled_size_is_near_the_listed_one():
-    """Each size is scaled from that of its series with half its bore. docs/catalogue.md gives the outcome."""
+    """Each size is scaled from that of its series with half its bore, for docs/engineering/figures.md."""
     by_bore = {(row["series"], float(row["bore_mm"])): row for row in SIZES.values()}
     errors = {"cr_kn": [], "highest_rpm": []}
     for (series, bore_mm), row in by_bore.items():

@@ -1,4 +1,4 @@
-"""The folder beside the checkout that holds other people's data. docs/recordings.md describes it."""
+"""The folder beside the checkout that holds other people's data (docs/engineering/recordings.md)."""
 
 from pathlib import Path
 
@@ -16,5 +16,5 @@ def need(name, what):
     if not FOLDER.exists():
         raise NoFolder(f"there is no ../shared with {what}")
     if not (FOLDER / name).exists():
-        pytest.skip(f"../shared/{name} is missing (see docs/recordings.md)")
+        pytest.skip(f"../shared/{name} is missing (see docs/engineering/recordings.md)")
     return FOLDER / name

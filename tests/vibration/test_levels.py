@@ -8,7 +8,7 @@ from monitor.vibration.analysis import analyse
 from tests.support.signals import diagnose
 
 RATE_HZ = 12_800
-# docs/vibration.md promises this accuracy. The ISO zones are a factor of 1.5 or more apart.
+# docs/engineering/figures.md promises this accuracy. The ISO zones are a factor of 1.5 or more apart.
 TOLERANCE = 0.02
 
 

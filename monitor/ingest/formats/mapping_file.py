@@ -1,4 +1,4 @@
-"""The keys of a mapping file. docs/mappings.md explains them."""
+"""The keys of a mapping file. docs/reference/mappings.md explains them."""
 
 import re
 from collections.abc import Iterator
