@@ -120,6 +120,11 @@ class Engine:
         monitor = self._monitors[unit]
         return snapshots.unit_view(monitor.unit, has_failed=monitor.has_failed())
 
+    def condition(self, unit: str) -> str:
+        """Returns the `state` of the unit's view, at a small part of that view's cost."""
+        monitor = self._monitors[unit]
+        return snapshots.health(monitor.unit, has_failed=monitor.has_failed())
+
     def machines(self) -> list[MachineView]:
         views = (machine.view() for machine in self._machines)
         return [view for view in views if not self.configs[view.units[0]].is_ambient_sensor]

@@ -18,7 +18,7 @@ from monitor.service.operations import NotFoundError, Operations
 from monitor.storage.history import KeptWaveform
 from monitor.tables.textfiles import composed
 from monitor.web.bodies import Judgement, Remark, Report, Shelf
-from monitor.web.machines import Incident, MachineStatus
+from monitor.web.machines import Incident, MachineStatus, RankedMachine, worst
 
 _UNITS_PER_TURN = 200
 _SAME_GREASING_NS = MINUTE_NS
@@ -69,29 +69,35 @@ class Actions:
 
     async def machines(
         self, units: Iterable[str], *, with_ambient_sensors: bool = False
-    ) -> list[MachineStatus]:
+    ) -> list[RankedMachine]:
         """Returns the machines that have any of these units, the worst first, and then the most critical."""
         wanted, views = set(units), self.operations.views
         groups = [each for each in views.machines() if not wanted.isdisjoint(each.units)]
         if with_ambient_sensors:
             sensors = (unit for unit in views.present if views.configs[unit].is_ambient_sensor)
             groups += [MachineView("", (unit,)) for unit in sensors if unit in wanted]
-        return sorted(await self._statuses(groups), key=MachineStatus.worst_first)
+        ranked = []
+        for count, machine in enumerate(groups):
+            if not count % _UNITS_PER_TURN:
+                await asyncio.sleep(0)
+            rank = min(views.configs[unit].criticality_rank for unit in machine.units)
+            ranked.append(RankedMachine(machine, worst(map(views.condition, machine.units)), rank))
+        return sorted(ranked, key=RankedMachine.worst_first)
 
     async def machine(self, name: str) -> MachineStatus:
         """A unit that names no machine is found by its own id."""
         name, machines = composed(name), self.operations.views.machines()
         found = sorted((each for each in machines if each.id == name), key=lambda each: not each.name)
-        if not (statuses := await self._statuses(found[:1])):
+        if not (statuses := await self.statuses(found[:1])):
             raise NotFoundError(f"There is no machine {quote(name)}.")
         return statuses[0]
 
-    async def _statuses(self, machines: Sequence[MachineView]) -> list[MachineStatus]:
+    async def statuses(self, machines: Sequence[MachineView]) -> list[MachineStatus]:
         views: dict[str, UnitView] = {}
         async for some in self.in_turns([unit for each in machines for unit in each.units]):
             views |= {unit: self.operations.views.view(unit) for unit in some}
         members = ((each.name, [views[unit] for unit in each.units if unit in views]) for each in machines)
-        return [MachineStatus.of(name, units) for name, units in members if units]
+        return [MachineStatus(name, units) for name, units in members if units]
 
     async def notes_on(self, incidents: Iterable[Incident]) -> dict[str, list[Event]]:
         """Returns the crew's notes by the id of their incident."""

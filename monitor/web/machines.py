@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from monitor.engine.views import STATE_CODES, AlertView, UnitView, gravest_first
+from monitor.engine.views import STATE_CODES, AlertView, MachineView, UnitView, gravest_first
 
 _MOST_PRESSING_FIRST = ("unacknowledged", "acknowledged", "shelved")
 
@@ -27,18 +27,28 @@ def incidents_of(alerts: Iterable[AlertView]) -> list[Incident]:
     return sorted(map(Incident, groups.values()), key=lambda each: _MOST_PRESSING_FIRST.index(each.state))
 
 
+class RankedMachine(NamedTuple):
+    """A machine in the plant's list. A unit that names no machine is one by itself."""
+
+    machine: MachineView
+    state: str
+    """This is the worst of its units' states."""
+    criticality_rank: float
+
+    def worst_first(self) -> tuple[int, float]:
+        return -STATE_CODES[self.state], self.criticality_rank
+
+
 class MachineStatus(NamedTuple):
-    """A machine with its units as they stand now. A unit that names no machine is one by itself."""
+    """A machine with its units as they stand now."""
 
     name: str
     """It is empty for a unit by itself."""
-    state: str
-    """This is the worst of its units' states."""
     units: list[UnitView]
 
-    @classmethod
-    def of(cls, name: str, units: list[UnitView]) -> "MachineStatus":
-        return cls(name, max((unit.state for unit in units), key=STATE_CODES.__getitem__), units)
+    @property
+    def state(self) -> str:
+        return worst(unit.state for unit in self.units)
 
     @property
     def id(self) -> str:
@@ -62,5 +72,6 @@ class MachineStatus(NamedTuple):
         known = (unit.values for unit in self.units if unit.state != "unknown")
         return max((values[quantity] for values in known if quantity in values), default=None)
 
-    def worst_first(self) -> tuple[int, float]:
-        return -STATE_CODES[self.state], min(unit.config.criticality_rank for unit in self.units)
+
+def worst(states: Iterable[str]) -> str:
+    return max(states, key=STATE_CODES.__getitem__)

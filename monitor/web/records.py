@@ -15,7 +15,7 @@ from monitor.model.alerts import Change, Severity, Verdict
 from monitor.model.events import Event
 from monitor.model.times import format_time
 from monitor.storage.history import KeptWaveform
-from monitor.web.machines import MachineStatus
+from monitor.web.machines import RankedMachine
 
 _Time = Annotated[str, Field(json_schema_extra={"format": "date-time"})]
 
@@ -145,8 +145,8 @@ def json_response(content: object, status_code: int = 200) -> Response:
     return Response(msgspec.json.encode(content), status_code, media_type="application/json")
 
 
-def machine_record(machine: MachineStatus) -> MachineRecord:
-    return {"id": machine.id, "state": machine.state, "units": [unit.config.id for unit in machine.units]}
+def machine_record(ranked: RankedMachine) -> MachineRecord:
+    return {"id": ranked.machine.id, "state": ranked.state, "units": list(ranked.machine.units)}
 
 
 def waveform_record(kept: KeptWaveform) -> WaveformRecord:

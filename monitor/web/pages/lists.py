@@ -38,12 +38,13 @@ async def plant(
     machines = await actions.machines(found, with_ambient_sensors=True)
     counts = dict.fromkeys(reversed(STATE_CODES), 0) | Counter(each.state for each in machines)
     machines = [each for each in machines if each.state == state] if state in counts else machines
-    incidents = incidents_of(alert for each in machines for unit in each.units for alert in unit.alerts)
+    incidents = incidents_of(actions.open_alerts(unit for each in machines for unit in each.machine.units))
+    shown = list_page(request, [each.machine for each in machines], _ROWS_PER_PAGE)
     return page(
         request,
         "plant.html",
         counts=counts,
-        machines=list_page(request, machines, _ROWS_PER_PAGE),
+        machines=shown._replace(rows=await actions.statuses(shown.rows)),
         matches=set(found) if q.strip() else (),
         incidents=incidents[:_CARDS_ON_THE_FIRST_PAGE],
         incident_count=len(incidents),
