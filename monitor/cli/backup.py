@@ -4,9 +4,9 @@ from typing import Annotated
 import typer
 
 from monitor.cli.common import DEFAULT_PLANT, PlantPath
-from monitor.config import load_plant
 from monitor.model.errors import InputError
 from monitor.storage import files
+from monitor.storage.setup import plant_in_force
 
 
 def backup(
@@ -19,7 +19,7 @@ def backup(
     config: PlantPath = DEFAULT_PLANT,
 ) -> None:
     """Copy the local database, also while the service runs."""
-    data_dir = load_plant(config).settings.data_dir
+    data_dir = plant_in_force(config).settings.data_dir
     sources = files.database_files(data_dir)
     if not sources:
         raise InputError(f"{data_dir}: holds no database, as the service has not run. Check data_dir.")

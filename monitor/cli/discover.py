@@ -4,9 +4,9 @@ from typing import Annotated
 import typer
 
 from monitor.cli.common import DEFAULT_PLANT, PlantPath, run_until_stopped
-from monitor.config import load_plant
 from monitor.config.source_settings import checked_topic_filter
 from monitor.model.errors import InputError, quote
+from monitor.storage.setup import plant_in_force
 
 _MAX_SHOWN = 10
 
@@ -17,7 +17,7 @@ def discover(
     topic: Annotated[str, typer.Option(help="The topic filter to listen on.")] = "#",
 ) -> None:
     """Listen to the plant's broker, and print a `sources` block for the formats heard."""
-    plant = load_plant(config)
+    plant = plant_in_force(config)
     try:
         checked_topic_filter(topic)
     except ValueError as error:

@@ -13,7 +13,6 @@ from monitor.tables import DateOrder, DecimalMark
 
 if TYPE_CHECKING:
     from monitor.config.asset_proposal import Proposal
-    from monitor.tables import Table
 
 _STARTER_UNITS = "# The bearings can also"
 _ASSET_LIST_REMARK = """\
@@ -50,45 +49,27 @@ def init(
         _write(path, starter)
         typer.echo(f"Wrote {path}. List your bearings in it, then run: {check}")
         return
-    from monitor.config import load_plant
-    from monitor.config.asset_proposal import propose
+    from monitor.config.asset_proposal import open_export, propose
+    from monitor.storage.setup import plant_in_force
+    from monitor.tables.textfiles import checked_encoding
 
-    proposal = propose(_open_export(assets, sheet, encoding))
+    encoding = encoding and checked_option("--encoding", encoding, checked_encoding)
+    proposal = propose(open_export(assets, sheet, encoding, "--sheet", "--encoding cp1250"))
     _write(path, starter.partition(_STARTER_UNITS)[0] + _units_section(assets, path, proposal, settings))
     _print_proposal(assets, proposal)
     try:
-        count = len(load_plant(path).settings.units)
+        count = len(plant_in_force(path).settings.units)
     except InputError as error:
         raise InputError(f"Wrote {path}, but this must be settled before it can run:\n{error}") from None
     typer.echo(f"Wrote {path} for {bearings(count)}. If a column is taken wrongly, correct it there.")
     typer.echo(f"Next: {check}")
 
 
-def _open_export(assets: Path, sheet: str | None, encoding: str | None) -> "Table":
-    from monitor.config.asset_proposal import header_score
-    from monitor.tables import open_tables
-    from monitor.tables.table import is_workbook
-    from monitor.tables.textfiles import TextFile, checked_encoding
-
-    encoding = encoding and checked_option("--encoding", encoding, checked_encoding)
-    way_out = ", or name its code page, as in --encoding cp1250"
-    source = assets if is_workbook(assets) else TextFile(assets, encoding, way_out=way_out)
-    if tables := open_tables(source, header_score, [sheet] if sheet else ()):
-        return tables[0]
-    raise InputError(
-        f"{assets}: has no header that is known. Call its columns Tag and Part number, for example."
-    )
-
-
 def _units_section(assets: Path, plant_file: Path, proposal: "Proposal", settings: dict[str, str]) -> str:
-    asset_list: dict[str, object] = dict(settings)
-    if proposal.id_from:
-        asset_list["id_from"] = [column.title for column in proposal.id_from]
-    asset_list["columns"] = {column.title: key for column, key in proposal.keys.items()}
     # A list that lies beside the plant file moves with it.
     relative = Path(os.path.relpath(assets.resolve(), plant_file.parent.resolve()))
     units = assets.absolute() if relative.parts[0] == ".." and assets.is_absolute() else relative
-    section = {"units": units.as_posix(), "asset_list": asset_list}
+    section = {"units": units.as_posix(), "asset_list": settings | proposal.settings}
     return _ASSET_LIST_REMARK + yaml.safe_dump(section, allow_unicode=True, sort_keys=False, width=1000)
 
 

@@ -38,8 +38,8 @@ def limits(
     from monitor.catalog import application
     from monitor.catalog.bearing import Duty
     from monitor.catalog.figures import figures
-    from monitor.config import load_plant
     from monitor.config.bearings import SiteCatalogue, fitting_of
+    from monitor.storage.setup import plant_in_force
 
     if temperature is not None and not _COLDEST_C <= temperature <= _HOTTEST_C:
         raise InputError(
@@ -56,7 +56,7 @@ def limits(
         arrangement=arrangement,
         preload=preload,
     )
-    catalogue = SiteCatalogue(load_plant(config).settings.bearing_table if config else None)
+    catalogue = SiteCatalogue(plant_in_force(config).settings.bearing_table if config else None)
     bearing = catalogue.look_up(" ".join(part), maker, fitting_of(unit))
     duty = Duty(rpm, temperature, radial_load, axial_load, unit.environment)
     notes = [

@@ -4,8 +4,8 @@ from typing import Annotated
 import typer
 
 from monitor.cli.common import DEFAULT_PLANT, PlantPath
-from monitor.config import load_plant
 from monitor.model.errors import InputError, did_you_mean, quote
+from monitor.storage.setup import plant_in_force
 
 
 def notify_test(
@@ -18,7 +18,7 @@ def notify_test(
     from monitor.notify.routes import routes_of
     from monitor.notify.wording import Wording
 
-    plant = load_plant(config)
+    plant = plant_in_force(config)
     routes = routes_of(plant)
     if not routes:
         raise InputError(

@@ -33,13 +33,13 @@ def plan(
     as_json: Annotated[bool, typer.Option("--json", help="Print a JSON list.")] = False,
 ) -> None:
     """List the greasing round for the coming days, by area and with grams."""
-    from monitor.config import load_plant
+    from monitor.storage.setup import plant_in_force
 
     if not 0 <= days <= _MAX_DAYS:
         raise InputError(f"--days: {days:g} is not between 0 and {_MAX_DAYS}. Give 0 for what is due now.")
     if as_csv and as_json:
         raise InputError("--csv and --json exclude each other. Give one.")
-    plant, now_ns = load_plant(config), time.time_ns()
+    plant, now_ns = plant_in_force(config), time.time_ns()
     tasks, undated, without_interval = _round(plant, area, now_ns, days)
     rows = [_row(task, now_ns, plant.zone) for task in tasks]
     if as_json:

@@ -27,11 +27,13 @@ Json = Annotated[bool, typer.Option("--json", help="Print the service's answer a
 
 
 def connect(config: Path | None, url: str) -> "Client":
+    from monitor.storage.setup import plant_in_force
     from monitor.web.client import client_for
 
     if not (config or url or DEFAULT_PLANT.exists()):
         raise InputError(f"There is no {DEFAULT_PLANT} here. Name the service with -c PLANT or --url.")
-    return client_for(config or (None if url else DEFAULT_PLANT), url)
+    plant_file = config or (None if url else DEFAULT_PLANT)
+    return client_for(plant_in_force(plant_file).settings.web if plant_file else None, url)
 
 
 def who(by: str | None) -> str:

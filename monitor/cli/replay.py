@@ -10,11 +10,11 @@ from zoneinfo import ZoneInfo
 import typer
 
 from monitor.cli.common import DEFAULT_PLANT, PlantPath, checked_option, headline, progress_bar
-from monitor.config import load_plant
 from monitor.config.source_settings import checked_zone
 from monitor.model.errors import BackfillError, InputError, did_you_mean, quote
 from monitor.model.problems import BUG, Problems
 from monitor.model.times import format_time
+from monitor.storage.setup import plant_in_force
 from monitor.tables import DateOrder, DecimalMark
 from monitor.tables.dates import fixed_zone
 from monitor.tables.textfiles import checked_encoding, composed
@@ -49,7 +49,7 @@ def replay(
     ] = False,
 ) -> None:
     """Run recorded history through the rules, and print one line per alert change."""
-    plant = load_plant(config)
+    plant = plant_in_force(config)
     from monitor.ingest.history.base import HistoryContext
     from monitor.ingest.history.options import parse_column_option
     from monitor.replay.driver import Replay

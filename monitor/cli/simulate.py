@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from monitor.cli.common import DEFAULT_PLANT, PlantPath, run_until_stopped, start_logging
-from monitor.config import load_plant
+from monitor.storage.setup import plant_in_force
 
 
 def simulate(
@@ -16,7 +16,7 @@ def simulate(
     """Send a simulated plant's readings to the broker. PLANT is deploy/plant/simulated.yaml or a copy."""
     from monitor.simulate.feed import feed, require_simulated
 
-    plant = load_plant(config)
+    plant = plant_in_force(config)
     require_simulated(plant, str(config))
     start_logging(logging.INFO)
     run_until_stopped(lambda stop: feed(plant, stop), seconds)

@@ -67,6 +67,10 @@ class AssetList:
                 return f"{table.cell(row_number, column.position)}: {column.key}"
         return f"{table.place}:{row_number}: {'.'.join(map(str, steps)) or 'the row'}"
 
+    def rows(self) -> list[str]:
+        """Names the row that each unit came from."""
+        return [f"{each.table.place}:{each.row_number}" for each in self._origins]
+
     def _tables(self, finder: AssetColumns) -> list[Table]:
         path, settings = self._path, self._settings
         source: Path | TextFile = path

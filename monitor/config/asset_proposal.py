@@ -1,4 +1,4 @@
-"""Proposes which column of a maintenance system's export holds what, for `init --assets`.
+"""Proposes which column of a maintenance system's export holds what, for `init` and the set-up page.
 
 The titles say most of it, and the cells settle the rest: the part numbers are in the column that can be
 decoded, an id differs from row to row, and a machine's name is shared by a few rows. The proposal is written
@@ -8,7 +8,8 @@ into the plant file, so that a later export is read the same way.
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
@@ -19,8 +20,10 @@ from monitor.config.fields import one_short_line
 from monitor.config.unit_settings import UnitSettings
 from monitor.model import rules_data
 from monitor.model.errors import InputError, quote
-from monitor.tables import Table, column_name
+from monitor.tables import Table, column_name, open_tables
 from monitor.tables.cells import as_name, is_total_label, says_no_value
+from monitor.tables.table import is_workbook
+from monitor.tables.textfiles import TextFile
 
 # A column can be the id although a few of its cells are repeated or empty. Loading then names those.
 _DISTINCT_SHARE = 0.8
@@ -49,6 +52,24 @@ class Proposal(NamedTuple):
     """Has every column's key, or `attribute`."""
     id_from: list[ExportColumn]
     warnings: list[str]
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        id_from = {"id_from": [column.title for column in self.id_from]} if self.id_from else {}
+        return {**id_from, "columns": {column.title: key for column, key in self.keys.items()}}
+
+
+def open_export(
+    path: Path, sheet: str | None, encoding: str | None, sheet_setting: str, encoding_example: str
+) -> Table:
+    """The last two arguments tell the user how to give a sheet or a code page."""
+    way_out = f", or name its code page, as in {encoding_example}"
+    source = path if is_workbook(path) else TextFile(path, encoding, way_out=way_out)
+    if tables := open_tables(source, header_score, [sheet] if sheet else (), sheet_setting):
+        return tables[0]
+    raise InputError(
+        f"{path}: has no header that is known. Call its columns Tag and Part number, for example."
+    )
 
 
 def header_score(cells: list[str]) -> int:

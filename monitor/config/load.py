@@ -1,19 +1,23 @@
 """Loads a Plant from the plant file and the environment, or raises one error that lists all that is wrong."""
 
 import gc
-from collections.abc import Iterator, Mapping, Sequence
+import hashlib
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from pydantic_settings import EnvSettingsSource, SettingsError
+from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsError
 
 from monitor.config.asset_columns import unit_fields
 from monitor.config.asset_list import AssetList, AssetListLayout
 from monitor.config.connections import Connection, resolve_connection
 from monitor.config.settings import ENV_PREFIX, AssetListSettings, PlantSettings, PlantSettingsWithEnvironment
+from monitor.config.setup_changes import Outcome, SetupChange
+from monitor.config.setup_overlay import Overlay
 from monitor.config.unit_configs import resolve_unit_configs
 from monitor.config.validation import ConfigError, Locator, invalid, report, validated
 from monitor.config.yaml_file import YamlFile
@@ -21,6 +25,9 @@ from monitor.engine.unit_config import UnitConfig
 from monitor.model.errors import InputError, quote
 from monitor.tables import clean
 from monitor.tables.days import sole_day
+
+StoredChanges = Callable[[Path], Sequence[SetupChange]]
+"""Returns the set-up page's changes that are stored in a `data_dir`, the oldest first."""
 
 
 @dataclass(frozen=True)
@@ -34,11 +41,18 @@ class Plant:
     influxdb: Connection | None
     folder: Path
     """The paths in the plant file are relative to this folder."""
+    load_again: Callable[[StoredChanges], "Plant"]
     warnings: Sequence[str] = ()
     """Each tells of something that may have been meant otherwise than it was read."""
     undecoded: Sequence[str] = ()
     """Each gives the place of a part number that could not be decoded, and why."""
     asset_list: AssetListLayout | None = None
+    setup: Sequence[Outcome] = ()
+    """Tells of each change that was made on the set-up page, the oldest first."""
+
+
+def _no_changes(_data_dir: Path) -> Sequence[SetupChange]:
+    return ()
 
 
 @contextmanager
@@ -54,7 +68,8 @@ def _collector_paused() -> Iterator[None]:
 
 
 @_collector_paused()
-def load_plant(path: Path) -> Plant:
+def load_plant(path: Path, stored: StoredChanges = _no_changes) -> Plant:
+    """By default it knows only the files. Commands use `plant_in_force`, which adds the stored changes."""
     if not path.exists():
         raise InputError(
             f"{path}: there is no such file. Name the plant file with -c, or write one with `init`."
@@ -64,32 +79,57 @@ def load_plant(path: Path) -> Plant:
     file = YamlFile(path)
     if not isinstance(data := file.data, dict):
         raise InputError(f"{path}: holds no settings. It needs at least `units:`; `init` writes an example.")
-    locator = Locator(str(path), data, file.lines)
+    _respell_dates(data.get("units"))
     try:
-        if not isinstance(data.get("units"), str):
-            _respell_dates(data.get("units"))
-            plant = _resolve(PlantSettingsWithEnvironment, data, path.parent, locator)
-            return replace(plant, warnings=file.warnings)
-        assets = AssetList(_asset_list_path(data["units"], path.parent), _asset_list_settings(data))
-        locator = locator._replace(where_in_asset_list=assets.where)
-        assets.read()
-        plant = _resolve(PlantSettingsWithEnvironment, data | {"units": assets.units}, path.parent, locator)
-        return replace(plant, warnings=[*file.warnings, *assets.warnings], asset_list=assets.layout)
-    except ConfigError as error:
-        raise report(error, locator) from None
+        plant = _load(PlantSettingsWithEnvironment, Locator(str(path), data, file.lines), path.parent, stored)
     except SettingsError as error:
         raise InputError(
             f"environment: {error}. A whole section is given as JSON, one key as {ENV_PREFIX}SECTION__KEY."
         ) from None
+    return replace(plant, warnings=[*file.warnings, *plant.warnings], load_again=partial(load_plant, path))
 
 
-def plant_from_mapping(data: Mapping[str, Any], folder: Path) -> Plant:
+def plant_from_mapping(data: Mapping[str, Any], folder: Path, stored: StoredChanges = _no_changes) -> Plant:
     """Ignores the environment, so that a simulated plant cannot reach a site's real servers."""
-    locator = Locator("plant", data, {})
+    return _load(PlantSettings, Locator("plant", data, {}), folder, stored)
+
+
+def _load(model: type[PlantSettings], locator: Locator, folder: Path, stored: StoredChanges) -> Plant:
+    data, warnings, layout = locator.data, [], None
+    overlay = Overlay(stored(_data_dir(model, data, folder)))
     try:
-        return _resolve(PlantSettings, data, folder, locator)
+        if upload := overlay.upload:
+            overlay.note_own_units(_digest(data.get("units"), folder))
+            uploaded = upload.unpacked()
+            data = {**data, "units": uploaded.units}
+            layout = AssetListLayout(Path(upload.name), uploaded.titles)
+            locator = locator._replace(where_in_asset_list=uploaded.where)
+        elif isinstance(data.get("units"), str):
+            assets = AssetList(_asset_list_path(data["units"], folder), _asset_list_settings(data))
+            locator = locator._replace(where_in_asset_list=assets.where)
+            assets.read()
+            data, warnings, layout = {**data, "units": assets.units}, assets.warnings, assets.layout
+        plant = _resolve_with(overlay, model, data, folder, locator._replace(where_on_page=overlay.where))
     except ConfigError as error:
         raise report(error, locator) from None
+    outcomes = overlay.outcomes(plant.settings, plant.unit_configs)
+    return replace(plant, warnings=warnings, asset_list=layout, setup=outcomes)
+
+
+def _data_dir(model: type[PlantSettings], data: Mapping[str, Any], folder: Path) -> Path:
+    """Finds `data_dir` ahead of the rest, since the set-up page's changes are stored there."""
+    environment: dict[str, Any] = EnvSettingsSource(model)() if issubclass(model, BaseSettings) else {}
+    given = environment.get("data_dir") or data.get("data_dir") or model.model_fields["data_dir"].default
+    return folder / Path(str(given)).expanduser()
+
+
+def _digest(units: object, folder: Path) -> str:
+    """Changes with any edit of the site's own units. While an upload is in force, their file may be gone."""
+    try:
+        own = _asset_list_path(units, folder).read_bytes() if isinstance(units, str) else repr(units).encode()
+    except OSError:
+        own = b""
+    return hashlib.sha256(own).hexdigest()
 
 
 def _asset_list_path(text: str, folder: Path) -> Path:
@@ -117,6 +157,17 @@ def _respell_dates(units: object) -> None:
                 unit[key] = str(sole_day(clean(text).upper()) or text)
 
 
+def _resolve_with(
+    overlay: Overlay, model: type[PlantSettings], data: Mapping[str, Any], folder: Path, locator: Locator
+) -> Plant:
+    while True:
+        try:
+            return _resolve(model, overlay.laid_over(data), folder, locator)
+        except ConfigError as error:
+            if not overlay.skip_causes(error):
+                raise
+
+
 def _resolve(model: type[PlantSettings], data: Mapping[str, Any], folder: Path, locator: Locator) -> Plant:
     # A leading underscore marks a holder of YAML anchors, and would reach pydantic-settings as an option.
     given = {key: value for key, value in data.items() if not key.startswith("_")}
@@ -129,6 +180,7 @@ def _resolve(model: type[PlantSettings], data: Mapping[str, Any], folder: Path, 
         resolve_connection(settings.mqtt, "mqtt"),
         resolve_connection(settings.influxdb, "influxdb") if settings.influxdb else None,
         folder,
+        partial(plant_from_mapping, locator.data, folder),
         undecoded=[
             f"{locator.where(('units', index, 'bearing'))}: {config.attention}"
             for index, config in enumerate(unit_configs)

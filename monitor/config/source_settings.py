@@ -178,3 +178,5 @@ class SourceSettings(FormatOptions):
     sensors: dict[ForeignName, Annotated[tuple[TargetName, ...], PlainValidator(_target_names)]] = Field(
         default_factory=dict
     )
+    match_ids: bool = False
+    """A device whose id is a unit's serves that unit, as it does in a source that has no `sensors`."""

@@ -20,7 +20,7 @@ from monitor.model.errors import InputError, as_sentence, did_you_mean, quote
 _Model = TypeVar("_Model", bound=BaseModel)
 
 _MAX_SHOWN = 20
-_SECRET_KEYS = {"password", "token"}
+_SECRET_KEYS = {"password", "setup_password", "token"}
 _LOGIN_IN_URL = re.compile(r"(^|//)[^/]*:.*@")
 _KEY_WITHOUT_SPACE = re.compile(r"((?:password|token|url)\s*[:=]).*", re.IGNORECASE | re.DOTALL)
 _NUMBER = "is not a number. Write digits with a decimal point, and no unit or thousands mark"
@@ -116,8 +116,11 @@ class Locator(NamedTuple):
     data: Mapping[str, Any]
     lines: Mapping[Place, int]
     where_in_asset_list: Callable[[Place], str] | None = None
+    where_on_page: Callable[[Place], str | None] | None = None
 
     def where(self, place: Place) -> str:
+        if self.where_on_page and (on_page := self.where_on_page(place)):
+            return on_page
         if self.where_in_asset_list and len(place) > 1 and place[0] == "units":
             return self.where_in_asset_list(place)
         return _where(place, self.file, self.data, self.lines)

@@ -1,16 +1,26 @@
 """Finds what looks wrong in the settings, but is no reason to leave a plant unwatched."""
 
+import logging
 import math
 import os
+import time
 
 from monitor.config.load import Plant
 from monitor.config.settings import ENV_PREFIX, PlantSettings
 from monitor.model.errors import did_you_mean, quote
 from monitor.model.times import DAY_NS, format_time
 
+log = logging.getLogger(__name__)
+
 
 def plant_warnings(plant: Plant, now_ns: int) -> list[str]:
     return [*plant.warnings, *_future_dates(plant, now_ns), *_unknown_grades(plant), *_unknown_variables()]
+
+
+def log_warnings(plant: Plant) -> None:
+    of_setup = (warning for outcome in plant.setup for warning in outcome.warnings)
+    for warning in (*plant.undecoded, *plant_warnings(plant, time.time_ns()), *of_setup):
+        log.warning("%s", warning)
 
 
 def _unknown_grades(plant: Plant) -> list[str]:

@@ -7,14 +7,12 @@ import os
 import urllib.error
 import urllib.request
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 from urllib.parse import quote, unquote, urlsplit
 
-from monitor.config import load_plant
 from monitor.config.fields import checked_url
 from monitor.config.settings import ENV_PREFIX
-from monitor.config.web_settings import is_loopback
+from monitor.config.web_settings import WebSettings, is_loopback
 from monitor.model.errors import InputError
 
 _TIMEOUT_S = 30
@@ -89,17 +87,14 @@ class Client:
             return status, None
 
 
-def client_for(plant_file: Path | None, url: str) -> Client:
+def client_for(web: WebSettings | None, url: str) -> Client:
     """`url` wins over the plant file's address. The login is in the URL, the environment or that file."""
     secrets = [os.environ.get(name, "") for name in _LOGIN_VARIABLES]
-    if plant_file:
-        web = load_plant(plant_file).settings.web
+    if web:
         secrets = web.secrets
         if not url:
             if not web.port:
-                raise InputError(
-                    f"{plant_file}: web.port is 0, so the port is known only from the log. Give --url."
-                )
+                raise InputError("web.port is 0, so the port is known only from the log. Give --url.")
             host = _ON_ALL_ADDRESSES.get(web.host, web.host)
             address = f"http://{f'[{host}]' if ':' in host else host}:{web.port}"
             return Client(address, next(iter(secrets), ""), is_local=True)

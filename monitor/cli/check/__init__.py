@@ -8,13 +8,15 @@ from monitor.cli.check.gaps import gap_lines
 from monitor.cli.check.protection import protection_lines
 from monitor.cli.check.report import UnitReport, unit_report
 from monitor.cli.common import DEFAULT_PLANT, PlantPath
-from monitor.config import Plant, load_plant
+from monitor.cli.remote import printable
+from monitor.config import Plant
 from monitor.config.warnings import plant_warnings
 from monitor.engine.engine import Engine
 from monitor.engine.renaming import leaving_warnings
 from monitor.engine.views import Coverage
 from monitor.model.errors import InputError, did_you_mean, quote
-from monitor.model.times import format_duration
+from monitor.model.times import format_duration, format_local_time
+from monitor.storage.setup import plant_in_force
 from monitor.tables.textfiles import composed
 
 _COLOURS = {"on": "green", "off": "yellow", "warning": "yellow"}
@@ -38,7 +40,7 @@ def check(
     from monitor.ingest.sources import source_lines
     from monitor.notify import describe_routes
 
-    plant = load_plant(config)
+    plant = plant_in_force(config)
     routes, sources, engine = describe_routes(plant), source_lines(plant), Engine(plant.unit_configs)
     reports = {unit: unit_report(engine, unit) for unit in engine.present}
     if units:
@@ -48,6 +50,7 @@ def check(
         for heading, *lines in (protection_lines(bearings), gap_lines(bearings, plant, config)):
             typer.secho(heading, bold=True)
             typer.echo("".join(f"  {line}\n" for line in lines))
+        _print_setup(plant)
         _print_connections(plant, sources, routes)
         verdict = "can run, but not all of its part numbers are known" if plant.undecoded else "is valid"
         typer.echo(f"{config} {verdict}. For limits and their sources, add a unit's id or --detail.")
@@ -55,6 +58,18 @@ def check(
             _print_detail(list(reports.values()))
     if plant.undecoded:
         raise InputError("\n".join((*plant.undecoded, _UNDECODED_ADVICE)))
+
+
+def _print_setup(plant: Plant) -> None:
+    if not (standing := [each for each in plant.setup if each.state in {"in force", "skipped"}]):
+        return
+    typer.secho("Changed on the set-up page, which overrides your files", bold=True)
+    for change, state, remarks in standing:
+        when = format_local_time(change.time_ns, plant.zone)
+        typer.echo(printable(f"  - {when}, {change.sentence}: {state}."))
+        for remark in remarks:
+            typer.echo(f"    {typer.style('warning', fg=_COLOURS['warning'])} {printable(remark)}")
+    typer.echo()
 
 
 def _print_connections(plant: Plant, sources: Sequence[Coverage], routes: Sequence[str]) -> None:

@@ -70,7 +70,8 @@ def source_lines(plant: Plant) -> list[Coverage]:
 
 def _served(settings: SourceSettings, targets: Targets, ours: set[str]) -> dict[str, tuple[Target, ...]]:
     """Returns each device's targets among our units. Without `sensors`, a device's id names its target."""
-    declared = settings.sensors or {name: (TargetName(name),) for name in targets.names()}
+    ids = targets.names() if settings.match_ids or not settings.sensors else ()
+    declared = {name: (TargetName(name),) for name in ids} | settings.sensors
     served = {}
     for device, target_names in declared.items():
         found = [_target(device, target_name, targets).among(ours) for target_name in target_names]
