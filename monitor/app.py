@@ -8,19 +8,23 @@ import time
 from collections.abc import Callable
 from contextlib import AsyncExitStack
 from dataclasses import replace
+from typing import NamedTuple
 
 import msgspec
 
 from monitor.config import Plant
+from monitor.config.setup_changes import SetupChange
+from monitor.config.warnings import log_warnings
 from monitor.model.alerts import AlertChange
 from monitor.model.errors import InputError
 from monitor.notify import Senders
 from monitor.service.alert_topics import AlertPublisher
 from monitor.service.heartbeat import send_heartbeats
 from monitor.service.loop import MainLoop
-from monitor.service.operations import Operations
-from monitor.service.partition import Partition, partition_of
-from monitor.storage import files
+from monitor.service.operations import NotSavedError, Operations
+from monitor.service.partition import Partition, Stored, partition_of
+from monitor.service.setup import Check, Setup
+from monitor.storage import files, setup
 from monitor.storage.influx import Influx
 from monitor.storage.influx_writer import InfluxWriter
 from monitor.storage.store import Store, open_store
@@ -34,6 +38,7 @@ _FINISH_MESSAGES_S = 2.0
 _FINISH_BATCH_S = 1.5
 _FINISH_SENDING_S = 2.0
 _NEED_A_RESTART = ("mqtt", "influxdb", "web", "data_dir")
+_NOT_SAVED = "Nothing was changed: the store cannot be written ({})."
 _DAMAGE = (sqlite3.DatabaseError, msgspec.DecodeError, msgspec.ValidationError)
 
 
@@ -71,6 +76,14 @@ async def serve(
                 raise damage from None
 
 
+class _PageRequest(NamedTuple):
+    """Asks for a reload with one more set-up change. The answer is None, or why nothing was changed."""
+
+    change: SetupChange
+    check: Check
+    answer: asyncio.Queue[Exception | None]
+
+
 class Service:
     """The running service, with its main loop, its senders and its web app."""
 
@@ -82,17 +95,34 @@ class Service:
         web: WebServer,
         on_change: Callable[[AlertChange], None],
     ) -> None:
+        # Loading passes over a file that cannot be read, which must not be the service's own.
+        setup.changes_in(store.path)
         self._loop = loop = MainLoop(partition, store, influx_writer, on_change)
         self.web = web
         self.broker = loop.broker
-        self.operations = Operations(lambda: loop.processor, loop.saved, loop.health, store.history)
+        self.operations = Operations(
+            lambda: loop.processor,
+            loop.saved,
+            loop.health,
+            store.history,
+            Setup(lambda: loop.processor, self._put_in_force),
+        )
         self._store = store
         self._influx_writer = influx_writer
-        self._reloads: asyncio.Queue[Callable[[], Plant]] = asyncio.Queue()
+        self._reloads: asyncio.Queue[_PageRequest | None] = asyncio.Queue()
 
-    def reload(self, load: Callable[[], Plant]) -> None:
-        """Goes on with what `load` returns, or with the old plant if it raises InputError."""
-        self._reloads.put_nowait(load)
+    def reload(self) -> None:
+        """Goes on with the files as they are now, or with the old plant if they have a mistake."""
+        self._reloads.put_nowait(None)
+
+    async def _put_in_force(self, change: SetupChange, check: Check) -> None:
+        """Reloads take turns, and each reads the stored changes anew, so that none is lost."""
+        # The main loop waits for such a store, and a reload would wait with it.
+        if store_error := self._loop.health.store_error:
+            raise NotSavedError(_NOT_SAVED.format(store_error))
+        self._reloads.put_nowait(request := _PageRequest(change, check, asyncio.Queue()))
+        if error := await request.answer.get():
+            raise error
 
     async def run(self, stop: asyncio.Event) -> None:
         """A task that crashes ends them all, so the service never stays up deaf."""
@@ -143,29 +173,52 @@ class Service:
                 delivering.cancel()
             health.senders = senders
 
-    async def _reload(self, load: Callable[[], Plant]) -> Senders | None:
+    async def _reload(self, request: _PageRequest | None) -> Senders | None:
         """Returns the new plant's senders, or None if the old plant stays."""
-        old, health = self._loop.processor.partition, self._loop.health
+        health = self._loop.health
         try:
-            plant = await asyncio.to_thread(load)
-            fixed = {key: getattr(old.plant.settings, key) for key in _NEED_A_RESTART}
-            changed = [key for key, value in fixed.items() if getattr(plant.settings, key) != value]
-            settings = plant.settings.model_copy(update=fixed)
-            partition = partition_of(
-                replace(plant, settings=settings, broker=old.plant.broker, influxdb=old.plant.influxdb),
-                old.area,
-            )
-            senders = await asyncio.to_thread(Senders, partition.plant, self._store)
-            stored = await asyncio.to_thread(
-                lambda: partition.with_adopted(files.stored_states(self._store.path))
-            )
+            partition, senders, stored = await asyncio.to_thread(self._prepare, request)
+            if request:
+                await self._save(request.change)
             await self._loop.switch_to(partition, stored)
-        except InputError as error:
+        except Exception as error:
+            # Whatever was typed or uploaded, it must not end the service.
+            if request:
+                request.answer.put_nowait(error)
+                return None
+            if not isinstance(error, InputError):
+                raise
             log.error("The plant file was not reloaded, and the old one stays in force:\n%s", error)
             health.reload_error = "The plant file has a mistake, so the old one is in force; see the log"
             return None
         health.reload_error = ""
-        log.info("Reloaded the plant file. Units: %d", len(plant.settings.units))
-        if changed:
-            log.warning("The changes to %s take effect at the next start", " and ".join(changed))
+        if request:
+            log.info("On the set-up page, %s", request.change.sentence)
+            request.answer.put_nowait(None)
+        else:
+            log.info("Reloaded the plant file. Units: %d", len(partition.plant.settings.units))
         return senders
+
+    def _prepare(self, request: _PageRequest | None) -> tuple[Partition, Senders, Stored]:
+        """Loads and checks all that a reload needs, and changes nothing. It blocks."""
+        old = self._loop.processor.partition
+        plant = setup.loaded_again(old.plant, self._store.path, request.change if request else None)
+        fixed = {key: getattr(old.plant.settings, key) for key in _NEED_A_RESTART}
+        if not request:
+            log_warnings(plant)
+        if changed := [key for key, value in fixed.items() if getattr(plant.settings, key) != value]:
+            log.warning("The changes to %s take effect at the next start", " and ".join(changed))
+        settings = plant.settings.model_copy(update=fixed)
+        partition = partition_of(
+            replace(plant, settings=settings, broker=old.plant.broker, influxdb=old.plant.influxdb), old.area
+        )
+        if request:
+            request.check(old.plant, partition.plant)
+        senders = Senders(partition.plant, self._store)
+        return partition, senders, partition.with_adopted(files.stored_states(self._store.path))
+
+    async def _save(self, change: SetupChange) -> None:
+        try:
+            await asyncio.to_thread(setup.save, self._store, change)
+        except sqlite3.OperationalError as error:
+            raise NotSavedError(_NOT_SAVED.format(error)) from None

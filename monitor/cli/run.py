@@ -3,15 +3,14 @@ import gc
 import logging
 import os
 import signal
-import time
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from monitor.cli.common import DEFAULT_PLANT, PlantPath, headline, run_until_stopped, start_logging
-from monitor.config import Plant, load_plant
-from monitor.config.warnings import plant_warnings
+from monitor.config.warnings import log_warnings
 from monitor.model.alerts import AlertChange
+from monitor.storage.setup import plant_in_force
 from monitor.tables.textfiles import composed
 
 if TYPE_CHECKING:
@@ -33,20 +32,13 @@ def run(
     # The default of 700 objects has the collector walk every batch, and a large plant while it loads.
     gc.set_threshold(50_000)
     start_logging(logging.INFO)
-
-    def load() -> Plant:
-        plant = load_plant(config)
-        for warning in (*plant.undecoded, *plant_warnings(plant, time.time_ns())):
-            log.warning("%s", warning)
-        return plant
-
-    plant = load()
+    log_warnings(plant := plant_in_force(config))
     from monitor.app import serve
 
     def on_start(service: "Service") -> None:
-        asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, service.reload, load)
+        asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, service.reload)
         if early_reloads:
-            service.reload(load)
+            service.reload()
         units = sum(not each.is_ambient_sensor for each in service.operations.views.configs.values())
         output = f"InfluxDB at {plant.influxdb.url}" if plant.influxdb else "the local history only"
         log.info("Units: %d. Writing to %s. Page: %s/", units, output, service.web.url)

@@ -1,5 +1,7 @@
 """A bounded list, for the status, of devices that someone should see to."""
 
+from collections.abc import Callable
+
 from monitor.ingest.mqtt.message import Message
 from monitor.model.readings import sensor_name
 from monitor.model.times import format_time
@@ -20,6 +22,10 @@ class DeviceList:
         self._heard[key] = (sensor_name(message.topic), count + 1, message.arrival_ns)
         if len(self._heard) > MAX_LISTED:
             del self._heard[next(iter(self._heard))]
+
+    def take_over(self, old: "DeviceList", is_settled: Callable[[str, str], bool]) -> None:
+        """`is_settled` is given a device and its format."""
+        self._heard = {key: heard for key, heard in old._heard.items() if not is_settled(*key)}  # noqa: SLF001
 
     def listed(self) -> list[dict[str, str | int]]:
         return [

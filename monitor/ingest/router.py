@@ -41,7 +41,8 @@ class Router:
         self._groups = {
             name: served for name, group in targets.groups().items() if (served := group.among(ours))
         }
-        self._elsewhere = targets.names() - ours - self._groups.keys()
+        self._names = targets.names()
+        self._elsewhere = self._names - ours - self._groups.keys()
         self._unknown_devices, self._wrong_clocks = DeviceList(), DeviceList()
         self._native = NativeDecoder(ours | self._groups.keys(), plant.zone, problems, self._wrong_clocks)
         self._sources = build_sources(plant, targets, memory)
@@ -64,6 +65,15 @@ class Router:
         except PayloadError as refusal:
             return self._decode_foreign(message, refusal)
         return self._share(inputs, message.topic) if inputs and inputs[0].unit in self._groups else inputs
+
+    def keep_unknown_devices(self, old: "Router") -> None:
+        """Goes on listing those that still have no unit, as they may not speak again for hours."""
+        self._unknown_devices.take_over(old._unknown_devices, self._knows)  # noqa: SLF001
+
+    def _knows(self, device: str, format_name: str) -> bool:
+        if format_name == "native":
+            return device in self._names
+        return any(source.format == format_name and source.knows(device) for source in self._sources)
 
     def tick(self, now_ns: int) -> None:
         """Drops the chunked measurements that have waited too long, and notes their loss."""

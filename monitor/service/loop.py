@@ -261,6 +261,7 @@ class MainLoop:
         for unit in (*old.engine.configs, *(old.partition.borrowed & partition.borrowed)):
             stored.states[unit] = old.engine.state(unit)
         self._use(partition, stored)
+        self.processor.router.keep_unknown_devices(old.router)
         self.health.processor = self.processor
         await self._commit()
 

@@ -20,6 +20,7 @@ from monitor.model.times import DAY_NS, SECOND_NS
 from monitor.service.health import Health
 from monitor.service.processor import Processor
 from monitor.service.recorder import DIAGNOSES
+from monitor.service.setup import Setup
 from monitor.storage.events import UNDO_WITHIN_NS, UndoPoint
 from monitor.storage.history import History
 
@@ -47,9 +48,11 @@ class Operations:
         saved: Callable[[], Awaitable[None]],
         health: Health,
         history: History,
+        setup: Setup,
     ) -> None:
         self.history = history
         """Its methods block, so call them through `asyncio.to_thread`."""
+        self.setup = setup
         self.is_stopping = False
         self._health = health
         self._processor = processor
