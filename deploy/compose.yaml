@@ -115,6 +115,8 @@ services:
       BEARING_MONITOR_INFLUXDB__PASSWORD: ${INFLUXDB_MONITOR_PASSWORD:?run make-env.sh}
       BEARING_MONITOR_WEB__HOST: 0.0.0.0
       BEARING_MONITOR_WEB__PASSWORD: ${WEB_PASSWORD:?run make-env.sh}
+      # Without it, the set-up pages are closed.
+      BEARING_MONITOR_WEB__SETUP_PASSWORD: ${WEB_SETUP_PASSWORD:-}
       BEARING_MONITOR_WEB__TOKEN: ${WEB_TOKEN:?run make-env.sh}
     ports: ["${LISTEN_ADDRESS:-127.0.0.1}:8080:8080"]
     volumes:

@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 from pydantic import Field, SecretStr, ValidationInfo, field_validator
 
 from monitor.config.fields import Section, checked_url, one_line
+from monitor.tables.textfiles import composed
 
 _LOGINS = ("password", "token")
 _EXAMPLE_URL = "https://bearings.example"
@@ -25,6 +26,7 @@ class WebSettings(Section):
     # These come before `host`, whose check needs them.
     password: SecretStr | None = None
     token: SecretStr | None = None
+    setup_password: SecretStr | None = None
     host: Annotated[str, Field(min_length=1)] = "127.0.0.1"
     port: Annotated[int, Field(ge=0, le=65535)] = 8080
     public_url: str | None = None
@@ -35,12 +37,20 @@ class WebSettings(Section):
         """Returns the token and the password, either of which opens the page and the API."""
         return [each.get_secret_value() for each in (self.token, self.password) if each]
 
-    @field_validator(*_LOGINS)
+    @field_validator(*_LOGINS, "setup_password")
     @classmethod
     def _fits_a_header(cls, secret: SecretStr) -> SecretStr:
         if not (text := secret.get_secret_value().strip()):
             raise ValueError("is empty. Fill it in, or remove the key")
         return SecretStr(one_line(text))
+
+    @field_validator("setup_password")
+    @classmethod
+    def _not_the_crews(cls, secret: SecretStr, info: ValidationInfo) -> SecretStr:
+        others = {composed(each.get_secret_value()) for each in map(info.data.get, _LOGINS) if each}
+        if composed(secret.get_secret_value()) in others:
+            raise ValueError("is the same as web.password or web.token. Choose one of its own")
+        return secret
 
     @field_validator("host")
     @classmethod

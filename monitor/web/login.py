@@ -14,18 +14,20 @@ from monitor.tables.textfiles import composed
 
 log = logging.getLogger(__name__)
 
-_STAYS_IN_S = 30 * 86_400
+_STAYS_IN_S, _STAYS_IN_SETUP_S = 30 * 86_400, 8 * 3600
 _GUESSES_PER_MINUTE = 20
 
 
 class Login:
     """Checks the secret that a request offers, and slows down those who guess."""
 
-    def __init__(self, settings: WebSettings) -> None:
-        self._digests = [_digest(secret) for secret in settings.secrets]
+    def __init__(self, settings: WebSettings, *, for_setup: bool = False) -> None:
+        own = [settings.setup_password.get_secret_value()] if settings.setup_password else []
+        self._digests = [_digest(secret) for secret in (own if for_setup else settings.secrets)]
+        self._stays_in_s = _STAYS_IN_SETUP_S if for_setup else _STAYS_IN_S
         self.required = bool(self._digests)
         # Cookies ignore the port, and one host may run a process for each area.
-        self._cookie = f"bearing_monitor_login_{settings.port}"
+        self._cookie = f"bearing_monitor_{'setup' if for_setup else 'login'}_{settings.port}"
         # The cookie is derived, so that it outlasts a restart but not a new password, and slowly, so that it
         # is no quick way to guess that password.
         self._key = (
@@ -37,7 +39,7 @@ class Login:
         self._wrong_guesses: defaultdict[str, set[bytes]] = defaultdict(set)
 
     def admits(self, request: Request) -> bool:
-        if self._is_current(request.cookies.get(self._cookie, "")):
+        if self.remembers(request):
             return True
         offered = _offered_secret(request.headers.get("authorization", ""))
         return bool(offered) and self.is_right(request, offered)
@@ -61,11 +63,11 @@ class Login:
         return False
 
     def remember(self, request: Request, response: Response) -> None:
-        until = str(int(time.time()) + _STAYS_IN_S)
+        until = str(int(time.time()) + self._stays_in_s)
         response.set_cookie(
             self._cookie,
             f"{until}.{self._signature(until)}",
-            max_age=_STAYS_IN_S,
+            max_age=self._stays_in_s,
             httponly=True,
             # With "strict", the link in a notification would ask for the password each time.
             samesite="lax",
@@ -75,8 +77,8 @@ class Login:
     def forget(self, response: Response) -> None:
         response.delete_cookie(self._cookie)
 
-    def _is_current(self, cookie: str) -> bool:
-        until, _, signature = cookie.partition(".")
+    def remembers(self, request: Request) -> bool:
+        until, _, signature = request.cookies.get(self._cookie, "").partition(".")
         is_ours = hmac.compare_digest(signature.encode(), self._signature(until).encode())
         return is_ours and int(until) > time.time()
 

@@ -144,5 +144,6 @@ async def log_in(request: Request, form: _Sent) -> Response:
 async def log_out(request: Request) -> Response:
     response = RedirectResponse("../", 303)
     request.app.state.login.forget(response)
+    request.app.state.setup_login.forget(response)
     response.delete_cookie(NAME_COOKIE)
     return response
