@@ -55,11 +55,12 @@ def test_the_changes_of_a_unit_that_has_left_are_skipped_and_those_of_a_renamed_
     sources = [{"format": "tasmota"}]
     site.write(FAN, PUMP, sources=sources)
     site.change(NewValue("fan", WARNING_C, 70, by="Ana"))
-    site.change(Assignment("fan", "plug", "tasmota", [], by="Ana"))
+    site.change(Assignment("fan", "Halle/Lüfter 1", "tasmota", [], by="Ana"))
     site.write(PUMP, sources=sources)
     assert site.check().count("The plant has no unit 'fan'.") == 2
     site.write(FAN | {"id": "blower", "formerly": "fan"}, sources=sources)
     assert (site.limits("blower")[WARNING_C].value, "skipped" in site.check()) == (70, False)
+    assert "assigned the device Halle/Lüfter 1 to fan: in force" in site.check()
 
 
 def test_check_shows_a_value_of_the_file_that_has_changed_under_the_pages(site):

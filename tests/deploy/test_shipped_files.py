@@ -31,8 +31,10 @@ def test_passwords_are_random_private_and_never_overwritten(tmp_path):
     assert stat.S_IMODE((tmp_path / ".env").stat().st_mode) == 0o600
 
     uses = [found for found in compose.VARIABLE.finditer(compose.TEXT) if found["name"]]
-    assert {found["name"] for found in uses if found["kind"] == "?"} == set(secrets)
-    assert not [found[0] for found in uses if found["kind"] == "-" and found["name"] in secrets]
+    # An .env from before the set-up pages lacks their password, and must go on working.
+    assert {found["name"] for found in uses if found["kind"] == "?"} == set(secrets) - {"WEB_SETUP_PASSWORD"}
+    optional = [found[0] for found in uses if found["kind"] == "-" and found["name"] in secrets]
+    assert optional == ["${WEB_SETUP_PASSWORD:-}"]
 
     before = (tmp_path / ".env").read_text()
     again = subprocess.run([tmp_path / "make-env.sh"], capture_output=True, text=True)

@@ -82,7 +82,7 @@ def test_status_is_short_at_a_thousand_units_and_complete_as_json(command):
 def test_a_device_that_belongs_to_no_unit_is_listed(site, command):
     publish.single("<stray>/sensor/heat/state", "40", qos=1, hostname=HOST, port=site.broker.port)
     wait_for(lambda: "<stray> (esphome) on <stray>/sensor/heat/state" in command("status").out, "the device")
-    assert "<td>&lt;stray&gt;</td>" in site.http.get("/service").text
+    assert "<b>&lt;stray&gt;</b>" in site.http.get("/service").text
 
 
 @pytest.mark.parametrize(
