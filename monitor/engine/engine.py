@@ -15,7 +15,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from monitor.engine import alarms, snapshots
 from monitor.engine.commands import Command, Start
 from monitor.engine.lifecycle import LogEntry
-from monitor.engine.machine import group_into_machines
+from monitor.engine.machine import Machine, group_into_machines
 from monitor.engine.state import UnitState
 from monitor.engine.unit import Unit
 from monitor.engine.unit_config import UnitConfig
@@ -39,6 +39,9 @@ class Engine:
     `borrowed` names ambient sensors whose values are used here, but which another process judges.
     `on_problem` is given the reason, the place and the detail of each flaw in an input. `on_bug` is given the
     unit and the exception when a rule fails, and the other rules go on unless it raises.
+
+    The machines of a `previous` engine whose settings have not changed go on as they are, since building
+    thousands anew would hold up the readings for seconds. That engine must not be used again.
     """
 
     def __init__(
@@ -49,19 +52,30 @@ class Engine:
         borrowed: Collection[str] = (),
         on_problem: Callable[[str, str, str], None] = lambda reason, where, detail: None,
         on_bug: Callable[[str, Exception], None] = _raise,
+        previous: "Engine | None" = None,
     ) -> None:
-        states = states or {}
-        units = {config.id: Unit(config, states.get(config.id) or UnitState()) for config in configs}
-        for unit in units.values():
-            unit.ambient_sensor = units.get(unit.config.ambient_sensor)
-        self.configs = {name: unit.config for name, unit in units.items() if name not in borrowed}
+        states, by_id = states or {}, {config.id: config for config in configs}
+        self.configs = {name: config for name, config in by_id.items() if name not in borrowed}
         """Has the units that are judged here, in the order of the plant file."""
         self.present: list[str] = []
         """Lists the units that are expected to report, and then the others as they first do."""
-        self._clock = Clock()
-        self._monitors = {name: UnitMonitor(unit, self._clock, on_bug) for name, unit in units.items()}
-        self._machines = group_into_machines(self._monitors[name] for name in self.configs)
-        self._machine_of = {
+        self._clock: Clock = previous._clock if previous else Clock()  # noqa: SLF001
+
+        def monitor(config: UnitConfig) -> UnitMonitor:
+            return UnitMonitor(Unit(config, states.get(config.id) or UnitState()), self._clock, on_bug)
+
+        self._machines: list[Machine] = [
+            (previous and previous._same_machine(members)) or Machine([*map(monitor, members)])  # noqa: SLF001
+            for members in group_into_machines(self.configs.values())
+        ]
+        self._monitors = {
+            each.unit.config.id: each for machine in self._machines for each in machine.monitors
+        }
+        self._monitors |= {name: monitor(config) for name, config in by_id.items() if name in borrowed}
+        for each in self._monitors.values():
+            sensor = self._monitors.get(each.unit.config.ambient_sensor)
+            each.unit.ambient_sensor = sensor.unit if sensor else None
+        self._machine_of: dict[str, Machine] = {
             each.unit.config.id: machine for machine in self._machines for each in machine.monitors
         }
         self._ranks: dict[str, int] = {}
@@ -166,6 +180,13 @@ class Engine:
     def state(self, unit: str) -> UnitState:
         """Returns the unit's own state, for a driver to store or to hand to the next engine."""
         return self._monitors[unit].state()
+
+    def _same_machine(self, members: list[UnitConfig]) -> Machine | None:
+        """One with a rule that has met a bug is built anew, which gives that rule another try."""
+        if (machine := self._machine_of.get(members[0].id)) is None:
+            return None
+        is_same = [each.unit.config for each in machine.monitors] == members
+        return machine if is_same and not any(each.has_failed() for each in machine.monitors) else None
 
     def _schedule(self, unit: str) -> None:
         monitor = self._monitors[unit]

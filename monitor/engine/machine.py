@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from monitor.engine.incidents import Incidents
 from monitor.engine.run_state.detector import RunStateDetector
+from monitor.engine.unit_config import UnitConfig
 from monitor.engine.unit_monitor import UnitMonitor
 from monitor.engine.views import MachineView
 
@@ -34,11 +35,10 @@ class Machine:
         return MachineView(configs[0].machine, tuple(each.id for each in configs))
 
 
-def group_into_machines(monitors: Iterable[UnitMonitor]) -> list[Machine]:
+def group_into_machines(configs: Iterable[UnitConfig]) -> list[list[UnitConfig]]:
     """A unit that names no machine is one by itself. So is an ambient sensor, which has alerts too."""
-    groups: dict[tuple[str, str], list[UnitMonitor]] = {}
-    for monitor in monitors:
-        config = monitor.unit.config
+    groups: dict[tuple[str, str], list[UnitConfig]] = {}
+    for config in configs:
         key = (config.machine, "") if config.machine and not config.is_ambient_sensor else ("", config.id)
-        groups.setdefault(key, []).append(monitor)
-    return [Machine(members) for members in groups.values()]
+        groups.setdefault(key, []).append(config)
+    return list(groups.values())

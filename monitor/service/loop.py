@@ -15,6 +15,7 @@ from collections.abc import Callable
 import msgspec
 
 from monitor.engine import clock_steps
+from monitor.engine.engine import Engine
 from monitor.ingest.mqtt.broker import Broker
 from monitor.ingest.mqtt.session import Delivery
 from monitor.model.alerts import AlertChange
@@ -139,7 +140,7 @@ class MainLoop:
     async def switch_to(self, partition: Partition, stored: Stored) -> None:
         """Goes on with another plant file. With InputError, nothing has changed."""
         async with self._turn:
-            await self._switch(partition, stored)
+            await self._switch(partition, stored, self.processor.engine)
 
     async def saved(self) -> None:
         """Returns once all that the engine holds now is on disk."""
@@ -239,9 +240,15 @@ class MainLoop:
             if self._loss_throttle.admits(health.last_loss_s):
                 log.error("%s", losses_in_words(self._store))
 
-    def _use(self, partition: Partition, stored: Stored) -> None:
+    def _use(self, partition: Partition, stored: Stored, previous: Engine | None = None) -> None:
         self.processor = Processor(
-            partition, stored, self._store, self.waveform_queue, self._unwatched.gaps, self._problems
+            partition,
+            stored,
+            self._store,
+            self.waveform_queue,
+            self._unwatched.gaps,
+            self._problems,
+            previous,
         )
         settings = partition.plant.settings
         self._store.readings_per_unit = settings.history.readings_per_unit
@@ -251,7 +258,7 @@ class MainLoop:
         self.broker.change_filters(self.processor.router.topic_filters)
         self.processor.start(time.time_ns())
 
-    async def _switch(self, partition: Partition, stored: Stored) -> None:
+    async def _switch(self, partition: Partition, stored: Stored, previous: Engine | None = None) -> None:
         await self._checkpoint()
         # What the crew did during that commit is still with the old processor.
         while self._waiting_for_commit:
@@ -260,7 +267,7 @@ class MainLoop:
         # A sensor that was only borrowed has its alerts with its last owner.
         for unit in (*old.engine.configs, *(old.partition.borrowed & partition.borrowed)):
             stored.states[unit] = old.engine.state(unit)
-        self._use(partition, stored)
+        self._use(partition, stored, previous)
         self.processor.router.keep_unknown_devices(old.router)
         self.health.processor = self.processor
         await self._commit()

@@ -48,6 +48,7 @@ class Processor:
         waveform_queue: WaveformQueue,
         gaps: GapFinder,
         problems: Problems,
+        previous: Engine | None = None,
     ) -> None:
         plant = partition.plant
         self.partition = partition
@@ -61,6 +62,7 @@ class Processor:
             borrowed=partition.borrowed,
             on_problem=problems.note,
             on_bug=problems.note_bug,
+            previous=previous,
         )
         self.recorder = Recorder(partition, self.engine, problems.note_bug)
         self.recorder.batch.keep(NOTIFIED, stored.notified)
