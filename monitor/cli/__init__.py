@@ -1,5 +1,6 @@
 """The command line, with a module for each command or family. Heavy libraries load only when it runs."""
 
+import os
 import sys
 from importlib import import_module
 from importlib.metadata import version
@@ -8,6 +9,9 @@ from typing import Annotated
 import typer
 
 from monitor.model.errors import InputError
+
+# numpy's threads would only spin, and double the CPU time of waveforms. It reads this when it is imported.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 app = typer.Typer(
     no_args_is_help=True,

@@ -39,6 +39,8 @@ def demo(
         wrapped = textwrap.wrap(change.text(), min(console.width, 110) - 2, break_on_hyphens=False)
         typer.echo("".join(f"  {line}\n" for line in wrapped))
 
+    typer.secho("SIMULATED PLANT: the service is real, the sensor readings are not.", bold=True)
+    typer.echo("Six simulated weeks go through the rules first, which takes some seconds.\n")
     run_until_stopped(lambda stop: run_demo(stop, show, _introduce), seconds)
     typer.echo("The demo has stopped, and its data is deleted.")
 
@@ -51,11 +53,13 @@ def _introduce(service: "Service") -> None:
     code = (
         f'import sys, paho.mqtt.publish as p; p.single(*sys.argv[1:], qos=1, hostname="{host}", port={port})'
     )
-    typer.secho("SIMULATED PLANT: the service is real, the sensor readings are not.", bold=True)
     typer.echo(
-        f"""Six bearings report. Three are in trouble; the healthy three should stay quiet.
+        f"""That was the past. Open the crew's page: {service.web.url}/
 
-Open the crew's page: {service.web.url}/
+  pump-2      One incident on two bearings. See its likely source, and how the waveforms grew.
+  conveyor-3  The tail bearing got louder, and greasing cured it. The head bearing is due for grease.
+  fan-1       Its drive end overheats now. The alerts follow below.
+  blower-4    It is sound, and stays quiet.
 
 The same from a terminal:
   {shlex.join([sys.executable, "-m", "monitor", "status", "--url", service.web.url])}

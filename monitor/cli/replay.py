@@ -20,6 +20,7 @@ from monitor.tables.dates import fixed_zone
 from monitor.tables.textfiles import checked_encoding, composed
 
 if TYPE_CHECKING:
+    from monitor.ingest.history.base import HistoryContext
     from monitor.replay.driver import Replay
 
 _COLUMN_HELP = (
@@ -78,7 +79,7 @@ def replay(
 
                 writer = stack.enter_context(open_backfill(plant))
             history = Replay(plant, context, writer)
-            changes = _print_changes(history, files, as_json=as_json)
+            changes = _print_changes(history, files, context, as_json=as_json)
     except BackfillError as error:
         _tell(str(error))
         raise typer.Exit(1) from None
@@ -99,10 +100,12 @@ def _tell(text: str) -> None:
     typer.echo(text, sys.stderr)
 
 
-def _print_changes(history: "Replay", files: list[Path], *, as_json: bool) -> int:
+def _print_changes(history: "Replay", files: list[Path], context: "HistoryContext", *, as_json: bool) -> int:
+    from monitor.replay.driver import read_records
+
     count = 0
     with progress_bar("Replaying") as show_progress:
-        for change in history.run(files, show_progress):
+        for change in history.run(read_records(files, context, show_progress)):
             count += 1
             line = f"{format_time(change.time_ns)} {headline(change)}: {change.text()}"
             typer.echo(json.dumps(change.record()) if as_json else line, sys.stdout)

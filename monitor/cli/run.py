@@ -1,7 +1,6 @@
 import asyncio
 import gc
 import logging
-import os
 import signal
 from typing import TYPE_CHECKING, Annotated
 
@@ -27,8 +26,6 @@ def run(
     # By default, a reload that is asked for during the start would end the process.
     early_reloads = []
     signal.signal(signal.SIGHUP, lambda *_: early_reloads.append(True))
-    # The work is spread over processes, and numpy's threads would only spin beside them.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # The default of 700 objects has the collector walk every batch, and a large plant while it loads.
     gc.set_threshold(50_000)
     start_logging(logging.INFO)

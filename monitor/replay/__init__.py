@@ -1,1 +1,1 @@
-"""Runs recorded history through the engine, with no broker and no lasting state."""
+"""Runs recorded history through the engine, with no broker."""

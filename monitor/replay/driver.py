@@ -6,7 +6,7 @@ logger and deep in a gap, where a minute does not matter.
 """
 
 import heapq
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from operator import attrgetter
@@ -28,6 +28,7 @@ from monitor.model.times import DAY_NS, MINUTE_NS, SECOND_NS
 
 if TYPE_CHECKING:
     from monitor.replay.backfill import Backfill
+    from monitor.replay.recorder import HistoryRecorder
 
 _TICKS_PER_GAP = 100
 _TICKS_PER_USUAL_PAUSE = 6
@@ -41,10 +42,28 @@ _OUT_OF_ORDER = (
 )
 
 
-class Replay:
-    """Runs files of history through a new engine, and hands the results to a backfill if there is one."""
+def read_records(
+    paths: Sequence[Path], context: HistoryContext, on_progress: Callable[[float], None]
+) -> Iterator[HistoryRecord]:
+    """Several files are merged by time; within a file, the rows keep their order."""
+    histories = open_histories(paths, context)
+    sizes = [path.stat().st_size for path in paths]
+    for count, record in enumerate(heapq.merge(*histories, key=attrgetter("arrival_ns"))):
+        if not count % _RECORDS_PER_PROGRESS:
+            on_progress(fmean([each.share_read() for each in histories], sizes))
+        yield record
 
-    def __init__(self, plant: Plant, context: HistoryContext, backfill: "Backfill | None" = None) -> None:
+
+class Replay:
+    """Runs a history through a new engine, and hands the results to a backfill and a recorder, if given."""
+
+    def __init__(
+        self,
+        plant: Plant,
+        context: HistoryContext,
+        backfill: "Backfill | None" = None,
+        recorder: "HistoryRecorder | None" = None,
+    ) -> None:
         # A file about one machine says nothing against the sensors of the others.
         configs = [replace(each, expected=False) for each in plant.unit_configs]
         self.engine = Engine(configs, on_problem=context.problems.note, on_bug=context.problems.note_bug)
@@ -53,20 +72,14 @@ class Replay:
         self._plant = plant
         self._context = context
         self._backfill = backfill
+        self._recorder = recorder
         self._ticked_ns = 0
         self._pause_ns = 0
         self._router_ticked_ns = 0
 
-    def run(
-        self, paths: Sequence[Path], on_progress: Callable[[float], None] = lambda share: None
-    ) -> Iterator[AlertChange]:
-        """Several files are merged by time; within a file, the rows keep their order."""
-        histories = open_histories(paths, self._context)
-        sizes = [path.stat().st_size for path in paths]
+    def run(self, records: Iterable[HistoryRecord]) -> Iterator[AlertChange]:
         clock_ns = previous_ns = 0
-        for count, record in enumerate(heapq.merge(*histories, key=attrgetter("arrival_ns"))):
-            if not count % _RECORDS_PER_PROGRESS:
-                on_progress(fmean([each.share_read() for each in histories], sizes))
+        for record in records:
             if record.arrival_ns < previous_ns - _OUT_OF_ORDER_NS:
                 self._context.problems.note("not_in_time_order", record.where, _OUT_OF_ORDER)
             previous_ns = record.arrival_ns
@@ -124,9 +137,17 @@ class Replay:
             changes += self.engine.process(item, arrival_ns, where)
             if self._backfill:
                 self._backfill.add_input(item)
-        if changes and self._backfill:
-            self._backfill.add_changes(self.engine, changes)
+            if self._recorder:
+                self._recorder.add_input(each, item, self.engine)
+        if changes:
+            self._pass_on(changes)
         return changes
+
+    def _pass_on(self, changes: list[AlertChange]) -> None:
+        if self._backfill:
+            self._backfill.add_changes(self.engine, changes)
+        if self._recorder:
+            self._recorder.add_changes(changes)
 
     def _analyse(self, waveform: Waveform, where: str) -> Reading:
         bearing = self.engine.configs[waveform.unit].bearing
@@ -143,8 +164,7 @@ class Replay:
         for tick_ns in _ticks_ns(began_ns, now_ns, usual_ns):
             if found := engine.advance(tick_ns, tick_ns - ticked_ns):
                 changes += found
-                if backfill:
-                    backfill.add_changes(engine, found)
+                self._pass_on(found)
             if backfill and tick_ns >= backfill.statuses_due_ns:
                 backfill.add_statuses(engine, tick_ns)
             ticked_ns = tick_ns

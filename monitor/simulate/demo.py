@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import logging
 import socket
 import tempfile
 import time
@@ -11,13 +12,18 @@ from pathlib import Path
 import aiomqtt
 
 from monitor.app import Service, serve
-from monitor.config import plant_from_mapping
+from monitor.config import Plant, plant_from_mapping
+from monitor.ingest.history.base import HistoryContext, HistoryRecord
 from monitor.model.alerts import AlertChange
 from monitor.model.errors import InputError
+from monitor.model.problems import Problems
 from monitor.model.times import MINUTE_NS, SECOND_NS
+from monitor.replay.driver import Replay
+from monitor.replay.recorder import HistoryRecorder
 from monitor.simulate.plant import SimulatedPlant
-from monitor.storage.batch import Batch
 from monitor.storage.store import open_store
+
+log = logging.getLogger(__name__)
 
 HOST = "127.0.0.1"
 # The story starts in the past and is told fast, so the default delays hold and no reading is dated ahead.
@@ -35,9 +41,7 @@ async def run_demo(
         async with _embedded_broker() as port, asyncio.TaskGroup() as tasks:
             servers = {"mqtt": {"url": f"mqtt://{HOST}:{port}"}, "web": {"port": 0}}
             plant = plant_from_mapping(simulated.settings() | servers, Path(folder))
-            with open_store(plant.settings.data_dir) as store:
-                past = Batch(history=list(simulated.past_readings()), events=simulated.past_events())
-                store.commit(past, start_ns)
+            _store_the_past(simulated, plant, on_change)
             sensors = []
 
             def start_sensors(service: Service) -> None:
@@ -47,6 +51,19 @@ async def run_demo(
             await serve(plant, stop, on_change, start_sensors)
             for task in sensors:
                 task.cancel()
+
+
+def _store_the_past(
+    simulated: SimulatedPlant, plant: Plant, on_change: Callable[[AlertChange], None]
+) -> None:
+    """Replays it as `replay --learn` does. But the sensors go on without a gap, so the alerts stay open."""
+    with open_store(plant.settings.data_dir) as store:
+        recorder = HistoryRecorder(plant, store)
+        replay = Replay(plant, HistoryContext((), plant.zone, Problems(), log.warning), recorder=recorder)
+        records = (HistoryRecord(each.time_ns, "the simulated past", [each]) for each in simulated.past())
+        for change in replay.run(records):
+            on_change(change)
+        recorder.commit({unit: replay.engine.state(unit) for unit in recorder.units})
 
 
 async def _publish(simulated: SimulatedPlant, time_ns: int, service: Service) -> None:

@@ -13,7 +13,7 @@ from monitor.config import Plant
 from monitor.model.errors import InputError, quote
 from monitor.model.times import MINUTE_NS, SECOND_NS, format_time
 from monitor.service.partition import TOPIC_ROOT
-from monitor.simulate.plant import AMBIENT_SENSOR, OWN_UNIT, SimulatedPlant
+from monitor.simulate.plant import AMBIENT_SENSOR, DEMO_ONLY, SimulatedPlant
 
 log = logging.getLogger(__name__)
 
@@ -35,7 +35,7 @@ def plant_settings() -> dict[str, Any]:
             {key: value for key, value in unit.items() if key not in {"installed", "last_greased"}}
             | {key: PREFIX + unit[key] for key in ("id", "machine")}
             for unit in settings["units"]
-            if unit["id"] != OWN_UNIT
+            if unit["id"] not in DEMO_ONLY
         ],
     }
 
@@ -95,11 +95,12 @@ async def _wait_for_the_service(client: aiomqtt.Client) -> None:
 
 
 def _greasings(simulated: SimulatedPlant) -> Iterator[tuple[str, str]]:
-    for each in simulated.past_events():
+    for each in simulated.greasings():
         event = {"time": format_time(each.time_ns), "event": each.event, "note": each.note}
         yield f"bearings/{each.unit}/event", json.dumps(event)
 
 
 async def _publish(client: aiomqtt.Client, messages: Iterable[tuple[str, str]]) -> None:
     for topic, payload in messages:
-        await client.publish(topic.replace("/", f"/{PREFIX}", 1), payload, qos=1)
+        if topic.split("/")[1] not in DEMO_ONLY:
+            await client.publish(topic.replace("/", f"/{PREFIX}", 1), payload, qos=1)

@@ -11,8 +11,6 @@ from monitor.vibration.levels import Samples
 _RESONANCE_HZ = 3200.0
 _RING_DOWN_S = 0.0008
 _SLIP_PER_STRIKE = 0.005
-# Impacts and sounds reach about this height.
-_PEAK_G = 0.6
 
 
 def housing_acceleration_g(
@@ -25,21 +23,23 @@ def housing_acceleration_g(
     misalignment_mm_s: float = 0.0,
     defect_order: float | None = None,
     sound: str | None = None,
+    peak_g: float = 0.6,
 ) -> Samples:
     """Simulates gravity, unbalance and noise.
 
-    `defect_order` adds a defect whose impacts ring the housing, and `sound` adds one of `SOUNDS`.
+    `defect_order` adds a defect whose impacts ring the housing, and `sound` adds one of `SOUNDS`. Both
+    reach about `peak_g`.
     """
     housing = _Housing(rng, speed_rpm / 60, sample_rate_hz, duration_s)
     samples = 1 + housing.shaft_line_g(1, unbalance_mm_s) + rng.normal(0, 0.05, len(housing.time_s))
     if defect_order is not None:
         count = int(defect_order * housing.shaft_hz * duration_s) + 2
         turns = np.cumsum(rng.normal(1, _SLIP_PER_STRIKE, count)) / defect_order
-        samples += _PEAK_G * housing.struck(turns, np.ones(count))
+        samples += peak_g * housing.struck(turns, np.ones(count))
     if misalignment_mm_s:
         samples += housing.shaft_line_g(2, misalignment_mm_s)
     if sound is not None:
-        samples += _PEAK_G * SOUNDS[sound](housing)
+        samples += peak_g * SOUNDS[sound](housing)
     return samples
 
 

@@ -140,6 +140,7 @@ def test_simulated_faults_reach_influxdb_and_a_dead_monitor_is_noticed(tmp_path,
         expected = {
             "simulated-fan-1-de/overheating",
             "simulated-pump-2-de/abnormal_noise",
+            "simulated-pump-2-nde/abnormal_noise",
             "simulated-conveyor-3-head/relubrication_due",
         }
         simulator.wait_until(lambda: alerts() >= expected, "the three faults")

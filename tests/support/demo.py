@@ -6,9 +6,18 @@ import re
 from tests.support.servers import Process
 
 HEADLINES = [
-    "notice relubrication_due raised conveyor-3-head",
+    "notice abnormal_noise (unspecified) raised conveyor-3-tail",
+    "warning abnormal_noise (unspecified) escalated conveyor-3-tail",
     "warning abnormal_noise (outer_race) raised pump-2-de",
-    "critical overheating (above_ambient) raised fan-1-de",
+    "warning abnormal_noise (unspecified) cleared conveyor-3-tail",
+    "notice abnormal_noise (neighbour) raised pump-2-nde",
+    "critical abnormal_noise (outer_race) escalated pump-2-de",
+    "notice overheating (above_expected) raised pump-2-de",
+    "notice relubrication_due raised conveyor-3-head",
+    "notice high_vibration raised pump-2-de",
+    "warning overheating (above_expected) escalated pump-2-de",
+    "notice overheating (fast_rise) raised fan-1-de",
+    "critical overheating (above_ambient) escalated fan-1-de",
 ]
 
 
