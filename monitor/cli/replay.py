@@ -1,7 +1,7 @@
 import json
 import sys
-from collections.abc import Collection
-from contextlib import ExitStack
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from datetime import tzinfo
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -10,7 +10,9 @@ from zoneinfo import ZoneInfo
 import typer
 
 from monitor.cli.common import DEFAULT_PLANT, PlantPath, checked_option, headline, progress_bar
+from monitor.config import Plant
 from monitor.config.source_settings import checked_zone
+from monitor.model.alerts import AlertChange
 from monitor.model.errors import BackfillError, InputError, did_you_mean, quote
 from monitor.model.problems import BUG, Problems
 from monitor.model.times import format_time
@@ -20,7 +22,7 @@ from monitor.tables.dates import fixed_zone
 from monitor.tables.textfiles import checked_encoding, composed
 
 if TYPE_CHECKING:
-    from monitor.ingest.history.base import HistoryContext
+    from monitor.replay.backfill import Backfill
     from monitor.replay.driver import Replay
 
 _COLUMN_HELP = (
@@ -48,12 +50,19 @@ def replay(
     backfill: Annotated[
         bool, typer.Option("--backfill", help="Write readings, alerts, events and statuses to InfluxDB.")
     ] = False,
+    learn: Annotated[
+        bool,
+        typer.Option("--learn", help="Store what was learned and counted, for the service to go on from."),
+    ] = False,
 ) -> None:
     """Run recorded history through the rules, and print one line per alert change."""
     plant = plant_in_force(config)
     from monitor.ingest.history.base import HistoryContext
     from monitor.ingest.history.options import parse_column_option
-    from monitor.replay.driver import Replay
+    from monitor.replay.driver import Replay, read_records
+    from monitor.replay.learning import Learning
+    from monitor.replay.learning_summary import summary
+    from monitor.storage.draft import open_draft
 
     problems, units = Problems(clock_s=None), plant.settings.units
     unit_ids = {config.id for config in plant.unit_configs}
@@ -71,28 +80,45 @@ def replay(
     )
     for warning in (*plant.undecoded, *plant.warnings):
         _tell(warning)
-    try:
-        with ExitStack() as stack:
-            writer = None
-            if backfill:
-                from monitor.replay.backfill import open_backfill
+    with ExitStack() as draft:
+        learning = (
+            Learning(plant, draft.enter_context(open_draft(plant.settings.data_dir))) if learn else None
+        )
+        with _backfill(plant, wanted=backfill) as writer, progress_bar("Replaying") as show_progress:
+            history = Replay(plant, context, writer, learning.recorder if learning else None)
+            records = read_records(files, context, show_progress)
+            changes = _print_changes(
+                history.run(learning.prepared(records) if learning else records), as_json
+            )
+            ended = history.end_open_alerts() if learning else []
+        _report(history, problems, files, config)
+        _tell(f"Readings and events: {history.inputs:,}. Alert changes: {changes:,}.")
+        if writer:
+            _tell(
+                f"Points written to InfluxDB: {writer.written:,}. "
+                f"Alerts left open at the end of the history: {len(history.engine.open_alerts()):,}."
+            )
+        if problems.counts[BUG]:
+            _tell("A rule has failed, so alerts may be missing." + " Nothing was stored." * learn)
+            raise typer.Exit(1)
+        lines = list(summary(plant, learning.finish(history.engine), ended)) if learning else []
+    for line in lines:
+        _tell(line)
 
-                writer = stack.enter_context(open_backfill(plant))
-            history = Replay(plant, context, writer)
-            changes = _print_changes(history, files, context, as_json=as_json)
+
+@contextmanager
+def _backfill(plant: Plant, *, wanted: bool) -> Iterator["Backfill | None"]:
+    if not wanted:
+        yield None
+        return
+    from monitor.replay.backfill import open_backfill
+
+    try:
+        with open_backfill(plant) as writer:
+            yield writer
     except BackfillError as error:
         _tell(str(error))
         raise typer.Exit(1) from None
-    _report(history, problems, files, config)
-    _tell(f"Readings and events: {history.inputs:,}. Alert changes: {changes:,}.")
-    if writer:
-        _tell(
-            f"Points written to InfluxDB: {writer.written:,}. "
-            f"Alerts left open at the end of the history: {len(history.engine.open_alerts()):,}."
-        )
-    if problems.counts[BUG]:
-        _tell("A rule has failed, so alerts may be missing.")
-        raise typer.Exit(1)
 
 
 def _tell(text: str) -> None:
@@ -100,15 +126,12 @@ def _tell(text: str) -> None:
     typer.echo(text, sys.stderr)
 
 
-def _print_changes(history: "Replay", files: list[Path], context: "HistoryContext", *, as_json: bool) -> int:
-    from monitor.replay.driver import read_records
-
+def _print_changes(changes: Iterable[AlertChange], as_json: bool) -> int:
     count = 0
-    with progress_bar("Replaying") as show_progress:
-        for change in history.run(read_records(files, context, show_progress)):
-            count += 1
-            line = f"{format_time(change.time_ns)} {headline(change)}: {change.text()}"
-            typer.echo(json.dumps(change.record()) if as_json else line, sys.stdout)
+    for change in changes:
+        count += 1
+        line = f"{format_time(change.time_ns)} {headline(change)}: {change.text()}"
+        typer.echo(json.dumps(change.record()) if as_json else line, sys.stdout)
     return count
 
 

@@ -27,7 +27,7 @@ def take_over(configs: Iterable[UnitConfig], states: dict[str, UnitState]) -> li
             states[config.id] = states.pop(config.formerly)
             moved[config.formerly] = config.id
         elif states[config.id].formerly != config.formerly:
-            _add_the_past(states[config.id], states[config.formerly])
+            add_the_past(states[config.id], states[config.formerly])
             merged[config.formerly] = config.id
         else:
             # Another process's file still has the old state.
@@ -50,8 +50,8 @@ def leaving_warnings(states: Mapping[str, UnitState], known_ids: Collection[str]
     }
 
 
-def _add_the_past(new: UnitState, old: UnitState) -> None:
-    """The unit has run under its new id before `formerly` was set. Work reported since then still holds."""
+def add_the_past(new: UnitState, old: UnitState) -> None:
+    """Takes over what an earlier state has learned and counted. Work reported since then still holds."""
     if new.replaced_ns > old.replaced_ns:
         return
     new.replaced_ns = old.replaced_ns

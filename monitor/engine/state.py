@@ -110,6 +110,8 @@ class UnitState(Struct, omit_defaults=True):
     """It has taken over the history of this id."""
     has_left: bool = False
     """It is not in the plant file, and the log has said so."""
+    history_added_ns: int = 0
+    """`replay --learn` last added to it at this time."""
 
     @property
     def learns_since_ns(self) -> int:

@@ -10,7 +10,7 @@ from monitor.model.times import format_time
 Severity = Literal["notice", "warning", "critical"]
 Change = Literal["raised", "escalated", "eased", "updated", "cleared", "acknowledged", "shelved", "unshelved"]
 Verdict = Literal["confirmed", "false_alarm"]
-Withdrawal = Literal["out_of_service", "unit_removed", "limit_changed"]
+Withdrawal = Literal["out_of_service", "unit_removed", "limit_changed", "history_ended"]
 
 SEVERITY_RANK: dict[Severity, int] = {"notice": 1, "warning": 2, "critical": 3}
 # Notifications and the health report treat the alerts of this rule apart.

@@ -40,9 +40,12 @@ class Backfill:
         elif item.values:
             self._add(self._points.reading(item))
 
-    def add_changes(self, plant: PlantView, changes: list[AlertChange]) -> None:
+    def add_alerts(self, changes: list[AlertChange]) -> None:
         for change in changes:
             self._add(self._points.alert(change))
+
+    def add_changes(self, plant: PlantView, changes: list[AlertChange]) -> None:
+        self.add_alerts(changes)
         for unit, time_ns in {change.unit: change.time_ns for change in changes}.items():
             self._add_status(plant, unit, time_ns)
 

@@ -17,6 +17,7 @@ from typing import TYPE_CHECKING
 from monitor.config import Plant
 from monitor.engine.analysis_job import analysis_job
 from monitor.engine.engine import Engine
+from monitor.engine.hand_over import end_alerts
 from monitor.ingest.history import open_histories
 from monitor.ingest.history.base import HistoryContext, HistoryRecord
 from monitor.ingest.mqtt.message import Message
@@ -73,6 +74,7 @@ class Replay:
         self._context = context
         self._backfill = backfill
         self._recorder = recorder
+        self._end_ns = 0
         self._ticked_ns = 0
         self._pause_ns = 0
         self._router_ticked_ns = 0
@@ -93,7 +95,19 @@ class Replay:
                 self._ticked_ns = clock_ns
         self._finish(clock_ns)
 
+    def end_open_alerts(self) -> list[AlertChange]:
+        """Withdraws them at the history's end. No status is written, as nothing has recovered."""
+        engine, changes = self.engine, []
+        for unit in engine.present:
+            changes += end_alerts(engine.state(unit), engine.configs[unit], self._end_ns)
+        if self._backfill:
+            self._backfill.add_alerts(changes)
+        if self._recorder:
+            self._recorder.add_changes(changes)
+        return changes
+
     def _finish(self, clock_ns: int) -> None:
+        self._end_ns = clock_ns
         if self._router_ticked_ns:
             # This counts the waveforms whose last chunks never came.
             self._router.tick(clock_ns + DAY_NS)

@@ -3,12 +3,13 @@
 import os
 import sqlite3
 from collections.abc import Container, Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from itertools import product
 from pathlib import Path
 from urllib.parse import quote
 
 import msgspec
+from filelock import FileLock, Timeout
 
 from monitor.engine.state import UnitState
 from monitor.model.errors import InputError
@@ -46,6 +47,17 @@ def explained(path: Path) -> Iterator[None]:
         raise InputError(
             f"{path}: is damaged: {error}. Restore a backup, or move it away to start anew."
         ) from None
+
+
+def locked(folder: Path, way_out: str) -> ExitStack:
+    """Makes the folder if need be, and keeps other processes out of it until the block ends."""
+    folder.mkdir(parents=True, exist_ok=True)
+    stack = ExitStack()
+    try:
+        stack.enter_context(FileLock(folder / "monitor.lock", timeout=0))
+    except Timeout:
+        raise InputError(f"{folder}: is in use by another bearing-monitor. {way_out}") from None
+    return stack
 
 
 def read_only(path: Path) -> closing[sqlite3.Connection]:
@@ -108,9 +120,9 @@ def read_states(data_dir: Path) -> dict[str, UnitState]:
 def is_newer(state: UnitState, other: UnitState) -> bool:
     """The sensor may have been silent ever since the unit moved, while the crew acted and time passed."""
 
-    def progress(each: UnitState) -> tuple[int, int, float]:
+    def progress(each: UnitState) -> tuple[int, int, float, int]:
         changed_ns = max((alarm.changed_ns for alarm in each.alarms.values()), default=0)
-        return each.liveness.last_ns or 0, changed_ns, each.liveness.quiet_s
+        return each.liveness.last_ns or 0, changed_ns, each.liveness.quiet_s, each.history_added_ns
 
     return progress(state) > progress(other)
 

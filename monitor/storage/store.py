@@ -9,13 +9,11 @@ from pathlib import Path
 from typing import Any
 
 import msgspec
-from filelock import FileLock, Timeout
 
 from monitor.engine.state import UnitState
-from monitor.model.errors import InputError
 from monitor.storage import events, schema
 from monitor.storage.batch import STATUSES, Batch, Kept, SetAside
-from monitor.storage.files import FILE_NAME, check_intact, create_if_missing, explained, stored_states
+from monitor.storage.files import FILE_NAME, check_intact, create_if_missing, explained, locked, stored_states
 from monitor.storage.history import History
 from monitor.storage.outbox import Backlog, Outbox, Row
 from monitor.storage.trends import ReadingLog
@@ -45,13 +43,7 @@ def open_store(folder: Path) -> Iterator["Store"]:
     path = folder / FILE_NAME
     with ExitStack() as stack:
         with explained(path):
-            folder.mkdir(parents=True, exist_ok=True)
-            try:
-                stack.enter_context(FileLock(folder / "monitor.lock", timeout=0))
-            except Timeout:
-                raise InputError(
-                    f"{folder}: is in use by another bearing-monitor. Stop it, or change data_dir."
-                ) from None
+            stack.enter_context(locked(folder, "Stop it, or change data_dir."))
             create_if_missing(path)
             # It is opened read-only first, as merely closing a connection that may write can change the file.
             check_intact(path)
