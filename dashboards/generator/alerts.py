@@ -63,8 +63,9 @@ def _changes() -> table.Panel:
         tables.MESSAGE,
         tables.BY,
         tables.NOTE,
+        tables.VERDICT,
     ]
-    return tables.log_table("Changes", "bearing_alert", details)
+    return tables.log_table("Changes", "bearing_alert", details, IN_AREA)
 
 
 def _per_minute(counter: str) -> str:

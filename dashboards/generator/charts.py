@@ -7,6 +7,7 @@ from grafana_foundation_sdk.builders.dashboard import FieldColor
 from grafana_foundation_sdk.models.common import (
     BigValueColorMode,
     BigValueGraphMode,
+    BigValueTextMode,
     LegendDisplayMode,
     LegendPlacement,
     TooltipDisplayMode,
@@ -14,7 +15,8 @@ from grafana_foundation_sdk.models.common import (
 )
 from grafana_foundation_sdk.models.dashboard import FieldColorModeId
 
-from dashboards.generator.influxql import Query, over_time
+from dashboards.generator.frame import link_to
+from dashboards.generator.influxql import Query, over_time, present_status
 from dashboards.generator.looks import CODED_STATES, HEALTH, steps
 
 # A line is drawn across a gap up to this long; further apart, readings are dots.
@@ -38,13 +40,27 @@ def monitor_tile() -> stat.Panel:
     )
 
 
-def _tile(title: str, query: str) -> stat.Panel:
+def state_tiles(title: str, where: str) -> stat.Panel:
+    """Has a tile for each unit."""
+    return (
+        _tile(title, present_status(where=where), alias="$tag_unit")
+        .span(24)
+        .color_mode(BigValueColorMode.BACKGROUND)
+        .text_mode(BigValueTextMode.VALUE_AND_NAME)
+        .thresholds(steps("gray"))
+        .mappings([CODED_STATES])
+        .data_links([link_to("unit", "__field.labels.unit")])
+        .no_value("Not heard")
+    )
+
+
+def _tile(title: str, query: str, **options: str) -> stat.Panel:
     return (
         stat.Panel()
         .title(title)
         .height(4)
         .span(6)
-        .with_target(Query(query, refId="A", resultFormat="time_series"))
+        .with_target(Query(query, refId="A", resultFormat="time_series", **options))
         .reduce_options(common.ReduceDataOptions().calcs(["lastNotNull"]))
         .graph_mode(BigValueGraphMode.NONE)
         .color_mode(BigValueColorMode.VALUE)

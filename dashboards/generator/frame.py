@@ -42,6 +42,12 @@ def board(name: str, title: str, since: str, panels: Sequence[Builder[Panel]]) -
     return result
 
 
+def link_to(name: str, value: str) -> dashboard.DashboardLink:
+    """Opens the dashboard of a unit or a machine. `value` is Grafana's variable that holds its id."""
+    url = f"/d/bearing-{name}?var-{name}=${{{value}:percentencode}}&${{datasource:queryparam}}"
+    return dashboard.DashboardLink(f"Open this {name}").url(url)
+
+
 def tag_variable(tag: str, where: str = "") -> dashboard.QueryVariable:
     query = f'SHOW TAG VALUES FROM "bearing_status" WITH KEY = "{tag}"{where and " WHERE " + where}'
     return (

@@ -7,6 +7,8 @@ from grafana_foundation_sdk.cog.builder import Builder
 from grafana_foundation_sdk.cog.variants import Dataquery
 from grafana_foundation_sdk.models.common import DataSourceRef
 
+from monitor.model.events import EVENTS
+
 DATASOURCE = DataSourceRef(type_val="influxdb", uid="${datasource}")
 
 # InfluxDB 3 matches nothing against a tag that no point has, so in a plant without areas even /.*/ fails.
@@ -15,6 +17,8 @@ DATASOURCE = DataSourceRef(type_val="influxdb", uid="${datasource}")
 ALL_AREAS = ".*)|(.*"
 IN_AREA = r'("area" =~ /^(${area:regex})$/ OR "unit" =~ /^\/(${area:regex})$/)'
 THE_UNIT = '"unit" =~ /^(${unit:regex})$/'
+THE_MACHINE = '"machine" =~ /^(${machine:regex})$/'
+IS_WORK, IS_NO_WORK = (f'"event" {operator} /^({"|".join(EVENTS)})$/' for operator in ("=~", "!~"))
 # Statuses come once a minute. An older one says nothing of the present.
 NOW = "time > now() - 10m"
 
@@ -47,7 +51,7 @@ def present_status(*fields: str, where: str = IN_AREA) -> str:
 
 
 def open_alerts(select: str, fields: Iterable[str], where: str) -> str:
-    """Of any age. Only a choice of unit may apply early: an alert can clear after its unit left the area."""
+    """Of any age. Only a choice of unit may apply early: an alert can clear after its unit left its place."""
     early = THE_UNIT if where == THE_UNIT else ""
     changes = newest("bearing_alert", "change", fields, early, '"unit", "rule"')
     return f"""SELECT {select} FROM ({changes}) WHERE "change" != 'cleared' AND {where}"""

@@ -6,7 +6,7 @@ from grafana_foundation_sdk.builders.dashboard import Dashboard
 from dashboards.generator import tables
 from dashboards.generator.charts import count_tile, monitor_tile
 from dashboards.generator.frame import board
-from dashboards.generator.influxql import IN_AREA, NOW, newest, present_status
+from dashboards.generator.influxql import IN_AREA, IS_WORK, NOW, newest, present_status
 from dashboards.generator.tables import Column
 from monitor.engine.unit_monitor import STATE_CODES
 
@@ -28,7 +28,7 @@ def lubrication() -> Dashboard:
         count_tile("Grease needed within 7 days", grease, "text").unit("massg").decimals(1),
         _plan().height(13),
         _sealed().span(10),
-        _work_done().span(14),
+        tables.events_table("Work done", f"{IN_AREA} AND {IS_WORK}").span(14),
     ]
     return board("lubrication", "Lubrication plan", "90d", panels)
 
@@ -63,8 +63,3 @@ def _sealed() -> table.Panel:
     query = _those_with(tables.GREASE_LIFE, [tables.BEARING])
     columns = [tables.UNIT, tables.GREASE_LIFE, tables.BEARING, tables.STATE]
     return tables.table("Sealed for life", query, columns, highest_first=tables.GREASE_LIFE.name)
-
-
-def _work_done() -> table.Panel:
-    details = [tables.UNIT, Column("event", "Work"), Column("grease", "Grease"), tables.BY, tables.NOTE]
-    return tables.log_table("Work done", "bearing_event", details)

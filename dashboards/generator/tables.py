@@ -4,15 +4,14 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from grafana_foundation_sdk.builders import table as sdk
-from grafana_foundation_sdk.builders.dashboard import DashboardLink
 from grafana_foundation_sdk.models.dashboard import DataTransformerConfig
 
-from dashboards.generator.influxql import IN_AREA, Query, newest, open_alerts, quoted
+from dashboards.generator.frame import link_to
+from dashboards.generator.influxql import Query, newest, open_alerts, quoted
 from dashboards.generator.looks import HEALTH, STATES, override, steps
 
 _FILLED = {"type": "color-background", "mode": "basic"}
 _GAUGE = {"type": "gauge", "mode": "basic", "valueDisplayMode": "text"}
-_UNIT_URL = "/d/bearing-unit?var-unit=${__data.fields.unit:percentencode}&${datasource:queryparam}"
 
 
 class Column(NamedTuple):
@@ -36,6 +35,7 @@ GREASE_LIFE = Column("grease_life_used_pct", "Grease life used (%)", _GAUGE)
 RATING_LIFE = Column("rating_life_used_pct", "Rating life used (%)", _GAUGE)
 BY = Column("by", "By")
 NOTE = Column("note", "Note")
+VERDICT = Column("verdict", "Verdict")
 
 
 def names(columns: Sequence[Column]) -> list[str]:
@@ -64,26 +64,48 @@ def table(title: str, query: str, columns: Sequence[Column], *, highest_first: s
     )
     # The SDK does not know wrapText.
     panel.build().field_config.defaults.custom = {"filterable": True, "wrapText": MESSAGE in columns}
-    if UNIT in columns:
-        panel.data_links([DashboardLink("Open this unit").url(_UNIT_URL)])
+    if linked := next((each.name for each in (UNIT, MACHINE) if each in columns), None):
+        panel.data_links([link_to(linked, f"__data.fields.{linked}")])
     for column in columns:
         if column.cell:
             panel.with_override(*override(column.title, {"custom.cellOptions": column.cell}))
     return panel
 
 
-def log_table(title: str, measurement: str, details: Sequence[Column]) -> sdk.Panel:
+def log_table(title: str, measurement: str, details: Sequence[Column], where: str) -> sdk.Panel:
     query = (
         f'SELECT {quoted(names(details))} FROM "{measurement}" '
-        f"WHERE {IN_AREA} AND $timeFilter ORDER BY time DESC LIMIT 1000"
+        f"WHERE {where} AND $timeFilter ORDER BY time DESC LIMIT 1000"
     )
     panel = table(title, query, [TIME, *details], highest_first=TIME.name)
     return panel.description("The newest 1,000 in the time range.")
 
 
+def events_table(title: str, where: str) -> sdk.Panel:
+    details = [
+        UNIT,
+        Column("event", "Event"),
+        Column("grease", "Grease"),
+        Column("grams", "Amount (g)"),
+        Column("found", "Found"),
+        Column("bearing", "Fitted"),
+        BY,
+        NOTE,
+    ]
+    return log_table(title, "bearing_event", details, where).decimals(1)
+
+
 def open_alerts_table(where: str) -> sdk.Panel:
-    details = [MESSAGE, Column("action", "What to do"), Column("change", "Last change"), BY]
-    fields = ("severity", "message", "action", "by", "area")
+    details = [
+        Column("likely_source", "Likely source"),
+        MESSAGE,
+        Column("action", "What to do"),
+        Column("incident", "Incident"),
+        Column("change", "Last change"),
+        BY,
+        VERDICT,
+    ]
+    fields = [name for name in names([SEVERITY, *details, AREA, MACHINE]) if name != "change"]
     query = open_alerts(quoted(names([SEVERITY, *details])), fields, where) + ' GROUP BY "unit", "rule"'
     panel = table("Open alerts", query, [SEVERITY, UNIT, RULE, *details, TIME], highest_first=TIME.name)
     return panel.description("Of any age, whatever the time range. No data means that none is open.")

@@ -1,16 +1,16 @@
 """One unit's readings against its limits."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 from grafana_foundation_sdk.builders import table, timeseries
-from grafana_foundation_sdk.builders.dashboard import AnnotationQuery, Dashboard
+from grafana_foundation_sdk.builders.dashboard import Dashboard
 
 from dashboards.generator import tables
 from dashboards.generator.charts import state_timeline, trend
 from dashboards.generator.frame import board, tag_variable
-from dashboards.generator.influxql import DATASOURCE, IN_AREA, THE_UNIT, Query, over_time, present_status
+from dashboards.generator.influxql import IN_AREA, THE_UNIT, over_time, present_status
 from dashboards.generator.looks import override
+from dashboards.generator.marks import with_marks
 from dashboards.generator.tables import Column
 
 _DASHED = {"fill": "dash", "dash": [10, 10]}
@@ -66,15 +66,10 @@ def unit() -> Dashboard:
         _used_up(),
         _readings("Battery", "battery_pct", "percent", "%", [], worst="min"),
         _readings("Battery voltage", "battery_v", "volt", "V", [], worst="min"),
+        tables.events_table("Log", THE_UNIT),
     ]
-    alerts = {"title": "change", "text": "message", "tags": "severity"}
-    events = {"title": "event", "text": "note", "tags": "by"}
-    return (
-        board("unit", "Unit detail", "2d", panels)
-        .with_variable(tag_variable("unit", IN_AREA))
-        .annotation(_marks("Alerts", "red", "bearing_alert", alerts))
-        .annotation(_marks("Greasing and repairs", "green", "bearing_event", events))
-    )
+    result = board("unit", "Unit detail", "2d", panels).with_variable(tag_variable("unit", IN_AREA))
+    return with_marks(result, THE_UNIT, "by")
 
 
 def _now() -> table.Panel:
@@ -118,19 +113,3 @@ def _used_up() -> timeseries.Panel:
     shares = (tables.GREASE_USED, tables.GREASE_LIFE, tables.RATING_LIFE)
     query = over_time("bearing_status", {each.title: f'max("{each.name}")' for each in shares}, THE_UNIT)
     return trend("Grease and life", "percent", "% used", {"$col": query}).min(0).axis_soft_max(100)
-
-
-def _marks(name: str, colour: str, measurement: str, parts: Mapping[str, str]) -> AnnotationQuery:
-    """Grafana drops a row that has a null, so each of these fields must be on every point."""
-    select = ", ".join(f'"{field}" AS "{part}"' for part, field in parts.items())
-    target = Query(
-        f'SELECT {select} FROM "{measurement}" WHERE {THE_UNIT} AND $timeFilter',
-        refId="Anno",
-        fromAnnotations=True,
-        name=name,
-        **{f"{part}Column": part for part in parts},
-    )
-    marks = AnnotationQuery().name(name).datasource(DATASOURCE).enable(True).icon_color(colour).target(target)
-    # The SDK's default tucks the switch away in a menu.
-    marks.build().placement = None
-    return marks

@@ -15,7 +15,7 @@ def test_committed_files_are_what_the_generator_gives():
     from dashboards.generator import files
 
     committed = {path.name: path.read_text(encoding="utf-8") for path in FOLDER.glob("*.json")}
-    assert len(committed) == 4
+    assert len(committed) == 5
     assert committed == files(), "run: python -m dashboards.generator"
 
 

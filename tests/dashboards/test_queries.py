@@ -1,13 +1,12 @@
 """Every query on a real InfluxDB, filled by the simulated plant, some odd units and the real service."""
 
 import time
-from operator import attrgetter
 
 import pytest
 
 from monitor.config import plant_from_mapping
 from monitor.engine.analysis_job import analysis_job
-from monitor.engine.commands import AlertAction, ServiceChange
+from monitor.engine.commands import AlertAction, Judgement, ServiceChange
 from monitor.engine.engine import Engine
 from monitor.engine.lifecycle import LogEntry
 from monitor.ingest.mqtt.message import Message
@@ -24,6 +23,7 @@ from tests.support.grafana import BOARDS, Grafana, panel
 from tests.support.servers import InfluxServer, Mosquitto, http, wait_for
 
 ODD, ODD_AREA = """Lüfter 1.(a|b), "x" 'y' \\ $5 [=]""", "Halle 2/Süd (alt)|x"
+ODD_MACHINE = "Lüfter 1/2 (a|b)"
 LOOKALIKE = ODD.replace(".", "-")
 SPARES = [f"spare-{number}" for number in range(1000)]
 EVERYTHING = {
@@ -73,8 +73,7 @@ def fill_with_the_simulated_plant(influx, folder, now_ns):
     simulated = SimulatedPlant(start_ns := now_ns - 18 * MINUTE_NS)
 
     def inputs(writer):
-        yield from simulated.past_events()
-        yield from sorted(simulated.past_readings(), key=attrgetter("time_ns"))
+        yield from (each for each in simulated.past() if each.time_ns > start_ns - 3 * DAY_NS)
         for time_ns in range(start_ns + 10 * MINUTE_NS, now_ns, 2 * MINUTE_NS):
             for topic, payload in simulated.messages(time_ns):
                 yield from writer.router.decode(Message(topic, payload.encode(), time_ns))
@@ -86,7 +85,7 @@ def fill_with_odd_units(influx, folder, now_ns):
     usual = {"bearing": "UCP205D1", "rpm": 1450, "radial_load_n": 700}
     warned = {"overheating": {"warning_c": 80}}
     units = [
-        usual | {"id": ODD, "area": ODD_AREA, "machine": "fan", "alerts": warned},
+        usual | {"id": ODD, "area": ODD_AREA, "machine": ODD_MACHINE, "alerts": warned},
         usual | {"id": "sealed", "bearing": "UCP205", "installed": format_time(now_ns - 99 * DAY_NS)},
         *(usual | {"id": unit} for unit in (LOOKALIKE, "hot-for-a-year", "stopped")),
         usual | {"id": "moved", "area": "old"},
@@ -97,11 +96,15 @@ def fill_with_odd_units(influx, folder, now_ns):
         for step, time_ns in enumerate(range(now_ns - 9 * DAY_NS, now_ns - HOUR_NS, HOUR_NS)):
             values = {name: value * (1 + step % 5 / 200) for name, value in EVERYTHING.items()}
             yield from (Reading(unit, time_ns, dict(values)) for unit in (ODD, "sealed"))
-        yield Event(ODD, now_ns - HOUR_NS, "greased", by="Ito", grease="Alvania S2")
+        yield Event(ODD, now_ns - HOUR_NS, "greased", by="Ito", grease="Alvania S2", grams=1.5)
+        yield Event(ODD, now_ns - 2 * HOUR_NS, "replaced", found="Pitting", bearing="UCP205D1")
+        yield Event(ODD, now_ns - 3 * HOUR_NS, "note", note="Hums")
+        yield Event(ODD, now_ns - 4 * HOUR_NS, "greased_undone", grams=9.0)
         yield Event(ODD, now_ns - HOUR_NS, "inspected")
         for unit in (ODD, "moved", "stopped"):
             yield from hot(unit, now_ns - 30 * MINUTE_NS)
         entry = LogEntry(now_ns - 20 * MINUTE_NS, by="Ito", note="On my way")
+        writer.process(Judgement(ODD, "overheating", "confirmed", entry))
         writer.process(AlertAction(ODD, "overheating", "acknowledged", entry))
         writer.process(ServiceChange("stopped", False, entry))
 
@@ -144,9 +147,8 @@ def filled(rows):
 def check_every_panel(grafana):
     for board, each in [(name, item) for name in BOARDS for item in BOARDS[name]["panels"]]:
         for target in each["targets"]:
-            rows = [
-                row for unit in (ODD, "sealed") for row in grafana.rows(board, target["query"], unit=unit)
-            ]
+            choices = ({"unit": unit, "machine": ODD_MACHINE} for unit in (ODD, "sealed"))
+            rows = [row for chosen in choices for row in grafana.rows(board, target["query"], **chosen)]
             assert rows, f"{board}: {each['title']} has no rows"
             assert filled(rows) == set(rows[0]), f"{board}: {each['title']} has a column without a value"
         if each["type"] == "table":
@@ -161,13 +163,48 @@ def check_variables_and_annotations(grafana):
     assert {ODD, LOOKALIKE, "fan-1-de", *SPARES} < grafana.choices("unit", "unit")
     assert grafana.choices("unit", "unit", area=[ODD_AREA, "new"]) == {ODD, "moved"}
 
-    alerts, events = (
+    alerts, events, others = (
         [tuple(row.values())[1:] for row in grafana.rows("unit", each["target"]["query"], unit=ODD)]
         for each in BOARDS["unit"]["annotations"]["list"]
     )
     assert (alerts[-1][0], alerts[-1][2]) == ("acknowledged", "critical")
     assert alerts[-1][1].startswith(ODD)
-    assert events == [("greased", "", "Ito"), ("inspected", "", "")]
+    assert events == [("replaced", "", ""), ("greased", "", "Ito"), ("inspected", "", "")]
+    assert others == [("greased_undone", "", ""), ("note", "Hums", "")]
+
+
+def check_the_machines(grafana):
+    rows = grafana.shown("plant", "Machines now")
+    machines = {row["machine"]: (row["state"], row["worst_unit"]) for row in rows}
+    assert len(rows) == len(machines)
+    assert machines.keys() == grafana.choices("machine", "machine")
+    assert (machines["fan-1"], machines[ODD_MACHINE]) == (("critical", "fan-1-de"), ("critical", ODD))
+    assert machines["blower-4"][0] == "ok"
+    assert grafana.choices("machine", "machine", area=[ODD_AREA]) == {ODD_MACHINE}
+    alone = {row["unit"] for row in grafana.shown("plant", "Units without a machine")}
+    assert (
+        alone
+        == {row["unit"] for row in grafana.shown("plant", "Units now") if not row["machine"]}
+        > {*SPARES}
+    )
+
+    pump = {"pump-2-de", "pump-2-nde"}
+    for title in ("Bearings now", "Temperature", "Velocity", "Acceleration", "State", "Open alerts"):
+        assert {row["unit"] for row in grafana.shown("machine", title, machine="pump-2")} == pump, title
+    alerts = grafana.shown("machine", "Open alerts", machine="pump-2")
+    ((source, incident),) = {
+        (row["likely_source"], row["incident"]) for row in alerts if row["likely_source"]
+    }
+    assert (source, len(incident)) == ("pump-2-de", 16)
+    assert [row["verdict"] for row in grafana.shown("machine", "Open alerts", machine=ODD_MACHINE)] == [
+        "confirmed"
+    ]
+    alerts, work, others = (
+        grafana.rows("machine", each["target"]["query"], machine=ODD_MACHINE)
+        for each in BOARDS["machine"]["annotations"]["list"]
+    )
+    assert all(row["text"].startswith(ODD) for row in alerts)
+    assert (alerts[-1]["title"], [row["tags"] for row in work + others]) == ("acknowledged", [ODD] * 5)
 
 
 def check_open_alerts(grafana):
@@ -216,6 +253,12 @@ def check_the_greasing_plan(grafana):
     grams = sum(row["regrease_g"] for row in due + soon)
     assert grafana.number("lubrication", "Grease needed within 7 days") == pytest.approx(grams)
     assert [row["unit"] for row in grafana.shown("lubrication", "Sealed for life")] == ["sealed"]
+    work = grafana.shown("lubrication", "Work done", area=[ODD_AREA])
+    assert [(row["event"], row["grams"], row["found"]) for row in work] == [
+        ("inspected", None, None),
+        ("greased", 1.5, None),
+        ("replaced", None, "Pitting"),
+    ]
 
 
 def test_every_query(grafana):
@@ -224,4 +267,5 @@ def test_every_query(grafana):
     check_variables_and_annotations(grafana)
     check_open_alerts(grafana)
     check_the_plant(grafana)
+    check_the_machines(grafana)
     check_the_greasing_plan(grafana)
