@@ -23,6 +23,7 @@ class Difference(NamedTuple):
     label: str
     old: str
     new: str
+    is_limit: bool
 
 
 @dataclass
@@ -112,7 +113,7 @@ def _differences(was: _Unit, unit: _Unit) -> Iterator[Difference]:
     old, new = _shown(was), _shown(unit)
     for key in old | new:
         if (values := (old.get(key, "none"), new.get(key, "none")))[0] != values[1]:
-            yield Difference(LIMITS[key].label if key in LIMITS else key, *values)
+            yield Difference(LIMITS[key].label if key in LIMITS else key, *values, key in LIMITS)
 
 
 def _raised_limits(was: _Unit | None, unit: _Unit, catalogue: SiteCatalogue) -> Iterator[str]:

@@ -20,15 +20,27 @@ class Display(NamedTuple):
     velocity: VelocityUnit = "mm/s"
 
     def symbol(self, quantity: str) -> str:
-        own = QUANTITIES[quantity].symbol
-        return {"°C": self.temperature, "mm/s": self.velocity}.get(own, own)
+        return self.instead_of(QUANTITIES[quantity].symbol)
+
+    def instead_of(self, symbol: str) -> str:
+        """A difference in K is shown in °F too."""
+        difference = "°F" if self.temperature == "°F" else "K"
+        return {"°C": self.temperature, "K": difference, "mm/s": self.velocity}.get(symbol, symbol)
+
+    def to_own(self, symbol: str) -> uom.Conversion:
+        """Converts from the unit that is shown in place of this one.
+
+        >>> [Display("°F").to_own(symbol)(212) for symbol in ("°C", "K", "rpm")]
+        [100.0, 117.7777777778, 212.0]
+        """
+        if (shown := self.instead_of(symbol)) == symbol:
+            return uom.SAME
+        scale, offset = (uom.VELOCITY if symbol == "mm/s" else uom.TEMPERATURE).conversions[uom.folded(shown)]
+        return uom.Conversion(scale, 0 if symbol == "K" else offset)
 
     def conversion(self, quantity: str) -> uom.Conversion:
         """Converts from the quantity's own unit to the one that is shown."""
-        if (symbol := self.symbol(quantity)) == QUANTITIES[quantity].symbol:
-            return uom.SAME
-        scale, offset = QUANTITIES[quantity].dimension.conversions[uom.folded(symbol)]
-        return uom.Conversion(1 / scale, -offset / scale)
+        return _inverse(self.to_own(QUANTITIES[quantity].symbol))
 
     def words(self, value: float, quantity: str) -> str:
         """
@@ -47,11 +59,12 @@ class Display(NamedTuple):
 
     def _converted(self, found: re.Match[str]) -> str:
         *numbers, symbol = found.groups()
-        quantity = "velocity_rms_mm_s" if symbol == "mm/s" else "temperature_c"
-        if (convert := self.conversion(quantity)) is uom.SAME:
+        if self.instead_of(symbol) == symbol:
             return found[0]
-        if symbol == "K":
-            convert = uom.Conversion(convert.scale)
-        digits = 3 if symbol == "mm/s" else 1
+        convert, digits = _inverse(self.to_own(symbol)), 3 if symbol == "mm/s" else 1
         values = (round(convert(float(each.replace(",", ""))), digits) for each in numbers if each)
-        return f"{' to '.join(f'{value:g}' for value in values)} {self.symbol(quantity)}"
+        return f"{' to '.join(f'{value:g}' for value in values)} {self.instead_of(symbol)}"
+
+
+def _inverse(conversion: uom.Conversion) -> uom.Conversion:
+    return uom.Conversion(1 / conversion.scale, -conversion.offset / conversion.scale)

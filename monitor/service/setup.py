@@ -28,6 +28,7 @@ from monitor.config.setup_preview import Preview, preview_of
 from monitor.engine.unit_config import UnitConfig
 from monitor.ingest.mqtt.topics import Filters, without_captures
 from monitor.ingest.sources.build import build_sources, targets_of
+from monitor.model.display import Display
 from monitor.model.errors import InputError, did_you_mean, quote
 from monitor.service.processor import Processor
 from monitor.tables.textfiles import composed
@@ -105,13 +106,13 @@ class Setup:
             Assignment(self._config(unit).id, device, format_name, source.topic, by=by)
         )
 
-    async def set_value(self, unit: str, key: str, text: str, by: str) -> str | None:
-        """Sets one of LIMITS, in the page's measure, or the part number."""
-        return await self._propose(self._new_value(unit, key, text, by))
+    async def set_value(self, unit: str, key: str, text: str, by: str, display: Display) -> str | None:
+        """Sets one of LIMITS, in the measure that the page shows, or the part number."""
+        return await self._propose(self._new_value(unit, key, text, by, display))
 
     async def change_part_number(self, unit: str, part_number: str, by: str) -> None:
         """Asks for no confirmation, as the other bearing is fitted already."""
-        await self._try(self._new_value(unit, PART_NUMBER, part_number, by), lambda preview: True)
+        await self._try(self._new_value(unit, PART_NUMBER, part_number, by, Display()), lambda preview: True)
 
     async def take_back(self, change_ns: int, by: str) -> str | None:
         partition = self._processor().partition
@@ -174,14 +175,14 @@ class Setup:
             raise InputError(f"There is no unit {quote(unit)}.{did_you_mean(unit[:200], configs)}")
         return configs[unit]
 
-    def _new_value(self, unit: str, key: str, text: str, by: str) -> NewValue:
+    def _new_value(self, unit: str, key: str, text: str, by: str, display: Display) -> NewValue:
         config = self._config(unit)
         if key == PART_NUMBER:
             return NewValue(config.id, key, one_short_line(text), by=by)
         if key not in limits_in_force(config):
             raise InputError(f"{config.id} has no limit {quote(key)} that the page can set.")
         try:
-            number = float(text) * LIMITS[key].scale
+            number = round(display.to_own(LIMITS[key].measure)(float(text)), 4) * LIMITS[key].scale
         except ValueError:
             raise InputError(f"{quote(text)} is not a number. Write digits with a decimal point.") from None
         defaults: dict[str, Any] = {"alerts.overheating.watch_rise": True} if key == RISE_K else {}

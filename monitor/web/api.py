@@ -13,8 +13,10 @@ from numpy.typing import NDArray
 
 from monitor.engine.views import gravest_first
 from monitor.model.times import format_time
+from monitor.web import replacements
 from monitor.web.actions import Actions, ActionsDep, dropped_waveform
 from monitor.web.bodies import Judgement, Remark, Report, Shelf, read_fields
+from monitor.web.pages.setup_login import may_set_up
 from monitor.web.records import (
     AlertRecord,
     ChangeRecord,
@@ -163,9 +165,11 @@ async def get_unit(actions: ActionsDep, unit: _Id) -> Response:
 
 
 @_api.post("/units/{id:path}/events", response_model=EventRecord, openapi_extra=_takes(Report))
-async def report_event(actions: ActionsDep, unit: _Id, fields: _Fields) -> Response:
+async def report_event(request: Request, actions: ActionsDep, unit: _Id, fields: _Fields) -> Response:
     """Reports a greasing, a replacement or an inspection."""
-    return json_response(event_record(await actions.report(unit, fields)))
+    saved = await actions.report(unit, fields)
+    await replacements.follow(actions.operations, saved, may_set_up=may_set_up(request))
+    return json_response(event_record(saved))
 
 
 @_api.post("/units/{id:path}/out-of-service", response_model=list[UnitRecord], openapi_extra=_takes(Remark))

@@ -110,7 +110,7 @@ def test_a_limit_outlasts_an_upload_and_a_later_edit_of_the_own_list_is_pointed_
 def test_an_upload_is_read_by_the_plant_files_columns_if_it_has_them(site):
     columns = {"Wo": "id", "Was": "bearing", "Takt": "rpm:Hz"}
     preview = site.upload("Wo,Was,Takt\nfan,UCP205D1,20\n", columns=columns)
-    assert ("rpm", "1450", "1200") in preview.changed["fan"]
+    assert ("rpm", "1450", "1200", False) in preview.changed["fan"]
     assert site.upload("Tag,Part No\nfan,UCP205D1\nmill,6205\n", columns=columns).added == {"mill": "6205"}
 
 

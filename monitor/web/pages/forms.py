@@ -8,10 +8,12 @@ from fastapi.responses import RedirectResponse
 
 from monitor.engine.views import AlertView
 from monitor.model.errors import InputError
+from monitor.web import replacements
 from monitor.web.actions import ActionsDep
 from monitor.web.bodies import Remark, read_fields
 from monitor.web.login import Login
 from monitor.web.pages.render import DONE_COOKIE, NAME_COOKIE, UNITS_COOKIE, login_page, remembered
+from monitor.web.pages.setup_login import may_set_up
 from monitor.web.pages.wording import title
 
 router = APIRouter(prefix="/forms")
@@ -99,16 +101,21 @@ async def note(actions: ActionsDep, form: _Sent) -> Response:
 
 
 @router.post("/undo")
-async def undo(actions: ActionsDep, form: _Sent) -> Response:
+async def undo(request: Request, actions: ActionsDep, form: _Sent) -> Response:
     unit, remark = actions.unit(form["unit"]).config.id, Remark.of(form.fields)
-    await actions.operations.undo(unit, form["reported"], remark.by, remark.words)
-    return form.back(f"The report on {unit} is taken back.")
+    operations = actions.operations
+    # The old bearing's alerts can return only under its own limits, so the part number goes back first.
+    point = await operations.undo_point(unit, form["reported"])
+    more = await replacements.take_back(operations, point.event, remark.by, may_set_up=may_set_up(request))
+    await operations.undo(unit, form["reported"], remark.by, remark.words)
+    return form.back(f"The report on {unit} is taken back. {more}".strip())
 
 
 @router.post("/event")
-async def event(actions: ActionsDep, form: _Sent) -> Response:
+async def event(request: Request, actions: ActionsDep, form: _Sent) -> Response:
     saved = await actions.report(form["unit"], form.fields)
-    return form.back(f"{saved.unit} is recorded as {saved.words}.")
+    more = await replacements.follow(actions.operations, saved, may_set_up=may_set_up(request))
+    return form.back(f"{saved.unit} is recorded as {saved.words}. {more}".strip())
 
 
 @router.post("/service")

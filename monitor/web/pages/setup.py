@@ -14,7 +14,7 @@ from monitor.model.errors import InputError
 from monitor.web.actions import ActionsDep
 from monitor.web.bodies import read_fields
 from monitor.web.pages.lists import list_page
-from monitor.web.pages.render import DONE_COOKIE, NAME_COOKIE, page
+from monitor.web.pages.render import DONE_COOKIE, NAME_COOKIE, display_of, page
 from monitor.web.pages.setup_login import require_setup
 
 router = APIRouter(prefix="/setup", dependencies=[Depends(require_setup)])
@@ -116,7 +116,9 @@ async def limits(request: Request, actions: ActionsDep, unit: str) -> Response:
     return await _form(
         request,
         "setup_unit.html",
-        lambda sent, by: operations.setup.set_value(config.id, sent["key"], sent["value"], by),
+        lambda sent, by: operations.setup.set_value(
+            config.id, sent["key"], sent["value"], by, display_of(request)
+        ),
         then=f"setup/units/{quote(config.id, safe='')}",
         config=config,
         limits=[(key, LIMITS[key], limit) for key, limit in limits_in_force(config).items()],

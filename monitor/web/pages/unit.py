@@ -9,6 +9,7 @@ from monitor.catalog.limits_table import limits_table
 from monitor.engine.unit_config import UnitConfig
 from monitor.engine.views import gravest_first
 from monitor.model.times import format_hours
+from monitor.web import replacements
 from monitor.web.actions import ActionsDep
 from monitor.web.machines import incidents_of
 from monitor.web.pages.render import page
@@ -31,6 +32,7 @@ async def unit_page(
     entries = _MOST_ENTRIES if history == "all" else _RECENT_ENTRIES
     happened = await asyncio.to_thread(timeline, operations.history, [config.id], entries + 1)
     undo_point = await asyncio.to_thread(operations.history.undo_point, config.id, now_ns)
+    events = await asyncio.to_thread(operations.history.events, config.id, _MOST_ENTRIES)
     latest = await operations.latest_diagnosis(config.id)
     return page(
         request,
@@ -44,6 +46,7 @@ async def unit_page(
         undoable=undo_point and undo_point.event,
         span=span if span in SPANS else "7d",
         spans=SPANS,
+        part_number_doubt=replacements.doubt(operations, events),
         latest=latest,
         has_waveforms=bool(await actions.waveforms(config.id)),
         spectrum=latest and diagnosis_chart(latest.diagnosis),
