@@ -12,6 +12,7 @@ from monitor.web.pages.lists import list_page
 from monitor.web.pages.render import page
 from monitor.web.pages.timeline import timeline
 from monitor.web.pages.trends import MOST_BEARINGS, SPANS
+from monitor.web.pages.waveforms import evidence_of
 
 router = APIRouter()
 
@@ -37,6 +38,9 @@ async def machine_page(request: Request, actions: ActionsDep, name: str, span: s
         incident_count=len(incidents),
         notes=await actions.notes_on(incidents[:_MOST_INCIDENTS]),
         timeline=await asyncio.to_thread(timeline, actions.operations.history, ids, _ENTRIES),
+        evidence=[
+            await evidence_of(actions, each.config) for each in bearings.rows if each.config.id in sources[:1]
+        ],
         span=span if span in SPANS else "90d",
         spans=SPANS,
     )

@@ -12,6 +12,10 @@ HARMONICS = len(_ORDINALS)
 SHAFT = "Shaft"
 
 
+def found_name(families: list[dict[str, Any]]) -> str:
+    return next((each["name"] for each in families if each["kind"] == "critical"), "")
+
+
 def markers(
     diagnosis: Diagnosis | None, shaft_hz: float, defects_hz: Mapping[str, float]
 ) -> list[dict[str, Any]]:

@@ -14,7 +14,7 @@ from monitor.model.findings import Diagnosis
 from monitor.model.quantities import VELOCITY
 from monitor.storage.history import History, KeptWaveform
 from monitor.vibration.line_spectra import LineSpectrum, RecordSpectra
-from monitor.web.pages.markers import HARMONICS, SHAFT, markers
+from monitor.web.pages.markers import HARMONICS, SHAFT, found_name, markers
 from monitor.web.pages.wording import local
 
 _NO_SCALE = "(no scale)"
@@ -41,7 +41,8 @@ def diagnosis_chart(diagnosis: Diagnosis) -> dict[str, Any] | None:
         "step_hz": spectrum.step_hz,
         "shaft_hz": shaft_hz,
         "lines": [{"label": "This record", "values": [round(100 * each, 1) for each in spectrum.amplitudes]}],
-        "markers": markers(diagnosis, shaft_hz, spectrum.defects_hz),
+        "markers": (families := markers(diagnosis, shaft_hz, spectrum.defects_hz)),
+        "in_full": found_name(families),
     }
 
 
@@ -84,12 +85,15 @@ def waveform_charts(
     in_velocity = {
         "symbol": display.symbol(VELOCITY) if facts.in_g else _NO_SCALE,
         "markers": sorted(families, key=lambda each: each["name"] != SHAFT),
+        "in_full": SHAFT,
         "shown_hz": _FIRST_SHOWN_ORDER * turning_hz,
     }
     return {
         "waveform": _waveform(samples, facts.sample_rate_hz) | in_g,
         "velocity": velocity | in_velocity | {"shaft_hz": shaft_hz},
-        "envelope": envelope | in_g | {"shaft_hz": shaft_hz, "markers": families},
+        "envelope": envelope
+        | in_g
+        | {"shaft_hz": shaft_hz, "markers": families, "in_full": found_name(families)},
         "band_hz": band_hz,
         "is_stretched": comparison.is_stretched,
     }

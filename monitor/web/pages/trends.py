@@ -144,6 +144,8 @@ def trend_charts(
         for each in timeline(history, units, _MOST_MARKS, period_ns)
         if each.mark
     ]
+    # Where their labels crowd, the graver one is shown.
+    marks.sort(key=lambda each: each["kind"] not in {"critical", "ok"})
     return {"range": [each / SECOND_NS for each in period_ns], "charts": charts, "marks": marks}
 
 

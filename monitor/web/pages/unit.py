@@ -13,9 +13,9 @@ from monitor.web import replacements
 from monitor.web.actions import ActionsDep
 from monitor.web.machines import incidents_of
 from monitor.web.pages.render import page
-from monitor.web.pages.spectra import diagnosis_chart
 from monitor.web.pages.timeline import timeline
 from monitor.web.pages.trends import SPANS
+from monitor.web.pages.waveforms import evidence_of
 
 router = APIRouter()
 
@@ -33,7 +33,6 @@ async def unit_page(
     happened = await asyncio.to_thread(timeline, operations.history, [config.id], entries + 1)
     undo_point = await asyncio.to_thread(operations.history.undo_point, config.id, now_ns)
     events = await asyncio.to_thread(operations.history.events, config.id, _MOST_ENTRIES)
-    latest = await operations.latest_diagnosis(config.id)
     return page(
         request,
         "unit.html",
@@ -47,9 +46,7 @@ async def unit_page(
         span=span if span in SPANS else "7d",
         spans=SPANS,
         part_number_doubt=replacements.doubt(operations, events),
-        latest=latest,
-        has_waveforms=bool(await actions.waveforms(config.id)),
-        spectrum=latest and diagnosis_chart(latest.diagnosis),
+        evidence=await evidence_of(actions, config),
         sheet=[]
         if config.is_ambient_sensor
         else limits_table(config.bearing, config.duty, config.demands.load_type),

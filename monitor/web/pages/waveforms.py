@@ -1,16 +1,34 @@
 """The page of a unit's kept waveforms, which shows one of them at a time."""
 
 import asyncio
+from typing import Any, NamedTuple
 
 from fastapi import APIRouter, Request, Response
 
-from monitor.web.actions import ActionsDep, dropped_waveform
+from monitor.engine.unit_config import UnitConfig
+from monitor.model.findings import LatestDiagnosis
+from monitor.web.actions import Actions, ActionsDep, dropped_waveform
 from monitor.web.pages import wording
 from monitor.web.pages.render import display_of, page
-from monitor.web.pages.spectra import baseline_of, waveform_charts
+from monitor.web.pages.spectra import baseline_of, diagnosis_chart, waveform_charts
 from monitor.web.records import json_response
 
 router = APIRouter()
+
+
+class Evidence(NamedTuple):
+    """What the page of a unit or a machine shows of a unit's waveforms."""
+
+    config: UnitConfig
+    latest: LatestDiagnosis | None
+    chart: dict[str, Any] | None
+    has_waveforms: bool
+
+
+async def evidence_of(actions: Actions, config: UnitConfig) -> Evidence:
+    latest = await actions.operations.latest_diagnosis(config.id)
+    chart = diagnosis_chart(latest.diagnosis) if latest else None
+    return Evidence(config, latest, chart, bool(await actions.waveforms(config.id)))
 
 
 @router.get("/units/{unit}/waveforms")

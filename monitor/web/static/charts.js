@@ -169,10 +169,11 @@ function markHooks(place, marksOf) {
   const draw = forEachMark((plot, { kind, label }, at, px, taken) => {
     const { ctx } = plot;
     Object.assign(ctx, { font: `600 ${FONT_PX * px}px system-ui`, textAlign: "left", textBaseline: "bottom" });
-    const isFree = ({ row, from, to }) => !taken.some((other) => other.row === row && from < other.to && to > other.from);
+    const isFree = ({ row, from, to }) =>
+      !taken.some((other) => (other.row === row || other.label === label) && from < other.to && to > other.from);
     const free = LABEL_PLACES[place](plot, at, ctx.measureText(label).width, px).find(isFree);
     if (!label || !free) return;
-    taken.push(free);
+    taken.push({ ...free, label });
     ctx.translate(free.x, free.y);
     ctx.rotate(free.turn ?? 0);
     ctx.setLineDash([]);

@@ -4,6 +4,8 @@
 const WATERFALL_ROW_PX = 22;
 // The highest peak of a waterfall reaches across this many rows.
 const PEAK_ROWS = 3;
+// A sound bearing's noise stays low in the chart, rather than being blown up to fill it.
+const LEAST_TOP_IN_MEDIANS = 12;
 
 CHART_KINDS.spectrum = (holder) => holder.replaceChildren(...spectrumParts(JSON.parse(holder.dataset.source)));
 
@@ -40,15 +42,16 @@ function waveformParts({ step_s, values, symbol }) {
   return [readout, area, zoom.buttons()];
 }
 
-// Draws spectra over each other or, if one of them is `chosen`, as the rows of a waterfall.
-function spectrumParts({ first_hz, step_hz, shaft_hz, symbol, lines, markers, chosen, shown_hz }) {
+// Draws spectra over each other or, if one of them is `chosen`, as the rows of a waterfall. At first only the
+// family named by `in_full` has its harmonics marked.
+function spectrumParts({ first_hz, step_hz, shaft_hz, symbol, lines, markers, in_full, chosen, shown_hz }) {
   const [isWaterfall, readout] = [chosen !== undefined, element("p", "quiet readout")];
   const rates = lines[0].values.map((_, index) => first_hz + index * step_hz);
   const zoom = new Zoom({ whole: [0, Math.min(shown_hz ?? Infinity, rates.at(-1))], limits: [0, rates.at(-1)], shortest: 12 * step_hz });
-  const rowHeight = isWaterfall ? (Math.max(...lines.map(({ values }) => Math.max(...values))) || 1) / PEAK_ROWS : 0;
+  const leastTop = LEAST_TOP_IN_MEDIANS * [...lines[0].values].sort((a, b) => a - b)[rates.length >> 1] || 1e-6;
+  const rowHeight = isWaterfall ? Math.max(leastTop, ...lines.map(({ values }) => Math.max(...values))) / PEAK_ROWS : 0;
   const entries = isWaterfall ? [] : lines.map(({ label }, index) => legendEntry(index ? "baseline" : "line-0", label));
-  // The first family is the one that matters most, and only that starts with its harmonics marked.
-  const inFull = new Set(markers.slice(0, 1));
+  const inFull = new Set(markers.filter(({ name }) => name === in_full));
   const marks = () =>
     markers.flatMap((family) =>
       family.labels.slice(0, inFull.has(family) ? undefined : 1).map((label, index) => ({ label, kind: family.kind, at: family.rate_hz * (index + 1) })),
@@ -84,7 +87,7 @@ function spectrumParts({ first_hz, step_hz, shaft_hz, symbol, lines, markers, ch
     xAxis: { values: (_, splits) => splits.map((each) => `${+each.toPrecision(6)} Hz`) },
     yAxis: isWaterfall && { size: 96, splits: () => lines.map((_, row) => row * rowHeight), values: () => lines.map(({ label }) => label) },
     // The top is left free for the labels.
-    yRange: (_, __, max) => [0, isWaterfall ? rowHeight * (lines.length + PEAK_ROWS + 3) : 1.55 * (max || 1)],
+    yRange: (_, __, max) => [0, isWaterfall ? rowHeight * (lines.length + PEAK_ROWS + 3) : 1.55 * Math.max(max, leastTop)],
     onCursor,
     more: { plugins: [markHooks("upright", marks)] },
   });
