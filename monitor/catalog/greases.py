@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, lru_cache
 from typing import Literal
 
 from monitor.catalog.bearing import Limit
@@ -76,6 +76,7 @@ def temperature_range(name: str) -> tuple[Limit | None, Limit | None]:
     return limit_from(product["min_c"], source), limit_from(product["max_c"], source)
 
 
+@lru_cache(maxsize=1024)
 def _product(name: str) -> Row | None:
     return next((row for pattern, row in _products() if pattern.search(name)), None)
 

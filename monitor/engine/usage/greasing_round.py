@@ -15,12 +15,14 @@ def greasing_round(counters: Iterable[Greasing], now_ns: int, days: float) -> Gr
         unit, config = counter.unit, counter.unit.config
         if not config.alerts.relubrication_due.enabled or unit.state.out_of_service:
             continue
-        if grease_needs.lacks_interval(config.bearing):
+        is_counting = counter.is_counting()
+        # Working out an interval is slow, and a counter that counts has one.
+        if not is_counting and grease_needs.lacks_interval(config.bearing):
             without_interval.append(config.id)
             continue
         if not config.bearing.lubrication.is_regreased:
             continue
-        if not counter.is_counting():
+        if not is_counting:
             undated.append(config.id)
         account = counter.at(unit.own_time_ns(now_ns))
         due_ns = counter.due_ns(account) if account else None
