@@ -4,6 +4,7 @@ import math
 
 from monitor.engine.liveness import limit_s
 from monitor.engine.rules import RULES
+from monitor.engine.rules.condition.levels import tracks_of
 from monitor.engine.unit import Unit
 from monitor.engine.views import STATE_CODES, AlertView, PresentValue, SilenceView, UnitView
 from monitor.model.alerts import SILENCE_RULE
@@ -55,15 +56,18 @@ def health(unit: Unit, *, has_failed: bool) -> str:
 
 def unit_view(unit: Unit, *, has_failed: bool) -> UnitView:
     state = unit.state
-    names = dict.fromkeys(name for each in state.latest.values() for name in each.values)
+    values = {name: value for each in state.latest.values() for name, value in each.values.items()}
+    if len(state.latest) > 1:
+        values = {name: sample.value for name in values if (sample := state.worst(name))}
     return UnitView(
         config=unit.config,
         state=health(unit, has_failed=has_failed),
         alerts=tuple(open_alerts(unit)),
-        values={name: sample.value for name in names if (sample := state.worst(name))},
+        values=values,
         ambient_c=unit.latest_ambient_c(),
         last_heard_ns=state.liveness.last_ns,
         out_of_service=state.out_of_service,
+        has_learned_level=any(any(tracks_of(unit, name)) for name in state.learned.tracks),
     )
 
 

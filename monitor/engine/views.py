@@ -61,6 +61,8 @@ class UnitView(Struct, frozen=True):
     """This is the latest from its own or its area's sensor, else the fixed one."""
     last_heard_ns: int | None
     out_of_service: LogEntry | None
+    has_learned_level: bool
+    """The normal of a vibration or sound level is known well enough to judge by."""
 
 
 class SilenceView(NamedTuple):
@@ -107,6 +109,8 @@ class GreasingTask(NamedTuple):
     used_pct: float
     overdue: bool
     """It is past the upper end of its interval, and not merely due."""
+    since_ns: int
+    """The interval is counted from this time, which is usually that of the last greasing."""
 
     def walking_order(self) -> tuple[str, int, str]:
         return self.config.area, self.due_ns, self.config.id

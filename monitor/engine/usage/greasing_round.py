@@ -28,5 +28,6 @@ def greasing_round(counters: Iterable[Greasing], now_ns: int, days: float) -> Gr
         due_ns = counter.due_ns(account) if account else None
         if account and due_ns is not None and due_ns <= now_ns + days * DAY_NS:
             used_pct, overdue = 100 * due_used(account), overdue_used(account) >= 1
-            tasks.append(GreasingTask(config, grease_in_use(unit).name, due_ns, used_pct, overdue))
+            grease = grease_in_use(unit).name
+            tasks.append(GreasingTask(config, grease, due_ns, used_pct, overdue, account.since_ns))
     return GreasingRound(sorted(tasks, key=GreasingTask.walking_order), undated, without_interval)
