@@ -13,6 +13,7 @@ from monitor.model.events import Event
 from monitor.model.readings import Reading
 from monitor.storage.events import UNDO_WITHIN_NS, ClosedAlert, UndoPoint
 from monitor.storage.files import read_only
+from monitor.storage.period import PeriodLog, read_period
 from monitor.storage.trends import Trend, read_trends
 from monitor.storage.waveforms import KeptWaveform, WaveformFacts
 
@@ -58,6 +59,10 @@ class History:
         )
         times_ns = [each for unit in units for (each,) in self._rows(ends, unit, since_ns) if each]
         return (min(times_ns), max(times_ns)) if times_ns else None
+
+    def period(self, since_ns: int, units: Collection[str] | None, limit: int | None) -> PeriodLog:
+        with read_only(self._path) as connection:
+            return read_period(connection, since_ns, units, limit)
 
     def waveforms(self, unit: str) -> list[KeptWaveform]:
         """Returns the newest first."""

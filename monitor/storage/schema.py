@@ -101,6 +101,11 @@ MIGRATIONS = (
     CREATE INDEX alert_change_by_time ON alert_change (time_ns);
     CREATE INDEX alert_change_of_alert ON alert_change (json_extract(record, '$.id'));
     CREATE INDEX alert_change_of_incident ON alert_change (json_extract(record, '$.incident'));
+    CREATE INDEX alert_raised ON alert_change (unit, json_extract(record, '$.rule'), time_ns)
+        WHERE json_extract(record, '$.change') = 'raised';
+    CREATE INDEX alert_cleared ON alert_change
+        (json_extract(record, '$.verdict'), json_extract(record, '$.withdrawn'), time_ns, unit)
+        WHERE json_extract(record, '$.change') = 'cleared';
     CREATE TABLE undo_point (                   -- for the events that can still be taken back
         id INTEGER PRIMARY KEY,
         unit TEXT NOT NULL,
