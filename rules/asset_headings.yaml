@@ -3,6 +3,10 @@
 
 fillers: ["no", nr, number, num, code, id, date, of, the, rated, nominal, motor, rpm, kw, hp]
 
+# The report's open work names each bearing by the column with one of these titles, whatever else that column sets.
+functional_location: [functional location, func location, func loc, functional loc, funct location, floc, tplnr,
+                      technischer platz, techn platz, poste technique, ubicación técnica, ubicacion tecnica, 機能場所]
+
 titles:
   id: [id, unit id, tag, bearing id, bearing tag, sensor tag, measuring point, measurement point, point,
        sort field, equipment tag, asset tag, messstelle, messpunkt, repère, タグ]

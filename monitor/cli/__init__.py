@@ -26,7 +26,7 @@ _ACTIONS = (
 )
 _COMMANDS = (
     *("demo", "init", "check", "run", "limits", "plan", "diagnose", "replay", "decode", "discover"),
-    *("status", *_ACTIONS, "notify_test", "backup", "simulate"),
+    *("status", "report", *_ACTIONS, "notify_test", "backup", "simulate"),
 )
 for _name in _COMMANDS:
     _command = getattr(import_module(f"monitor.cli.{'actions' if _name in _ACTIONS else _name}"), _name)

@@ -1,7 +1,4 @@
-import csv
-import io
 import json
-import re
 import sys
 import time
 from datetime import datetime
@@ -14,6 +11,7 @@ import typer
 from monitor.cli.common import DEFAULT_PLANT, PlantPath, aligned
 from monitor.model.errors import InputError, did_you_mean, quote
 from monitor.model.times import SECOND_NS, format_time
+from monitor.report.csv_text import csv_text
 
 if TYPE_CHECKING:
     from monitor.config import Plant
@@ -22,7 +20,6 @@ if TYPE_CHECKING:
 _COLUMNS = ("area", "machine", "unit", "designation", "grams", "grease", "due", "used_pct", "status")
 _MAX_DAYS = 36_500
 _MAX_NAMED = 10
-_FORMULA_START = re.compile(r"""(^|;)([\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20])""")
 
 
 def plan(
@@ -68,18 +65,15 @@ def plan(
 
 
 def _round(plant: "Plant", area: str | None, now_ns: int, days: float) -> "GreasingRound":
-    from monitor.engine.engine import Engine
-    from monitor.engine.renaming import take_over
-    from monitor.storage.files import read_states
+    from monitor.report.stored import stored_plant
 
     areas = {config.area for config in plant.unit_configs}
     if area is not None and area not in areas:
         hint = did_you_mean(area, areas) or " Leave it out to list all."
         raise InputError(f"--area: no unit is in the area {quote(area)}.{hint}")
     unit_configs = [config for config in plant.unit_configs if area in {None, config.area}]
-    take_over(unit_configs, states := read_states(plant.settings.data_dir))
-    engine = Engine(unit_configs, states)
-    return engine.greasing_round(engine.configs, now_ns, days)
+    views = stored_plant(unit_configs, plant.settings.data_dir)
+    return views.greasing_round(views.configs, now_ns, days)
 
 
 def _row(task: "GreasingTask", now_ns: int, zone: ZoneInfo) -> dict[str, str | float | None]:
@@ -100,24 +94,8 @@ def _row(task: "GreasingTask", now_ns: int, zone: ZoneInfo) -> dict[str, str | f
 
 
 def _print_csv(rows: list[dict[str, str | float | None]]) -> None:
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(_COLUMNS)
-    writer.writerows(
-        [_as_text(cell) if isinstance(cell, str) else cell for cell in row.values()] for row in rows
-    )
-    # Without this mark Excel takes UTF-8 for the local code page. Plain ASCII needs none.
-    content = text.getvalue() if text.getvalue().isascii() else f"\ufeff{text.getvalue()}"
+    content = csv_text([_COLUMNS, *(row.values() for row in rows)])
     typer.echo(content.encode() if hasattr(sys.stdout, "buffer") else content, nl=False)
-
-
-def _as_text(cell: str) -> str:
-    """A spreadsheet would run a cell that starts like a formula, also where it splits one at a semicolon.
-
-    >>> _as_text("=1+1"), _as_text("fan;@SUM(A1)"), _as_text("fan-1")
-    ("'=1+1", "fan;'@SUM(A1)", 'fan-1')
-    """
-    return _FORMULA_START.sub(r"\1'\2", cell)
 
 
 def _print_table(rows: list[dict[str, str | float | None]], days: float) -> None:
