@@ -16,7 +16,7 @@ from monitor.web import api, metrics
 from monitor.web.actions import Actions
 from monitor.web.guard import Guard
 from monitor.web.login import Login
-from monitor.web.pages import forms, lists, machine, setup, setup_login, trends, unit, waveforms
+from monitor.web.pages import forms, lists, machine, report, setup, setup_login, trends, unit, waveforms
 from monitor.web.pages.render import STATIC, refusal
 
 _STATUS_CODES: dict[type[Exception], int] = {
@@ -55,7 +55,7 @@ def create_app(operations: Operations) -> FastAPI:
     app.state.setup_login = Login(operations.plant.settings.web, for_setup=True)
     app.include_router(api.router)
     app.include_router(metrics.router)
-    for module in (lists, machine, unit, trends, waveforms, forms, setup_login, setup):
+    for module in (lists, machine, unit, trends, waveforms, forms, report, setup_login, setup):
         app.include_router(module.router, include_in_schema=False)
     app.mount("/static/uplot", StaticFiles(directory=_uplot_folder()))
     app.mount("/static", StaticFiles(directory=STATIC))
