@@ -1,8 +1,10 @@
 """The period's report, as a page and as files."""
 
 import asyncio
+import sys
 import time
-from collections.abc import Callable
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager
 from typing import TypeVar
 
 from fastapi import APIRouter, HTTPException, Request, Response
@@ -24,6 +26,7 @@ _PERIODS = {"7": "7 days", "30": "30 days", "90": "90 days"}
 _PAGE_BOUNDS = Bounds(rows=25, incidents=20, trends=5)
 # A large plant's file takes seconds and much memory, so a second click waits for the first.
 _WRITING_A_FILE = asyncio.Lock()
+_SWITCH_INTERVAL_S = 0.0001
 
 
 @router.get("/report")
@@ -45,7 +48,7 @@ async def report_file(
 ) -> Response:
     if (kind := FORMATS.get(ending)) is None:
         raise HTTPException(404, "The report comes as report.html, report.xlsx or report.csv.")
-    async with _WRITING_A_FILE:
+    async with _WRITING_A_FILE, _short_thread_switches():
         content = await _written(actions, days, area, display_of(request), kind.bounds, kind.write)
     name = f"{'open-work' if ending == 'csv' else 'bearing-report'}.{ending}"
     return Response(content, 200, {"Content-Disposition": f'attachment; filename="{name}"'}, kind.media_type)
@@ -68,6 +71,17 @@ async def _written(
     return await asyncio.to_thread(
         lambda: write(Tables(gather(plant, survey, [operations.history], bounds, area), display))
     )
+
+
+@asynccontextmanager
+async def _short_thread_switches() -> AsyncIterator[None]:
+    """A commit gives up the GIL at each row, and would wait 5 ms each time for a busy thread to return it."""
+    usual_s = sys.getswitchinterval()
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    try:
+        yield
+    finally:
+        sys.setswitchinterval(usual_s)
 
 
 def _period(days: str) -> str:
