@@ -24,20 +24,20 @@ def report(
     days: Annotated[int, typer.Option(help="How far to look back, and ahead for greasings.")] = 7,
 ) -> None:
     """Write the period's report, whether or not the service runs."""
-    from monitor.config import load_plant
     from monitor.report.formats import FORMATS
     from monitor.report.gather import gather
     from monitor.report.stored import stored_histories, stored_plant
     from monitor.report.survey import Survey
     from monitor.report.tables import Tables
+    from monitor.storage.setup import plant_in_force
 
     if not 1 <= days <= _MAX_DAYS:
         raise InputError(f"--days: {days} is not between 1 and {_MAX_DAYS}. Give 7 for a week.")
     if (kind := FORMATS.get(out.suffix.lower()[1:])) is None:
         raise InputError(f"--out: {out} must end in .html, .xlsx or, for the open work alone, .csv.")
-    plant = load_plant(config)
+    plant = plant_in_force(config)
     data_dir = plant.settings.data_dir
-    if plant.asset_list and out.exists() and out.samefile(plant.asset_list.path):
+    if plant.asset_list and out.resolve() == plant.asset_list.path.resolve():
         raise InputError(f"--out: {out} is the plant's asset list, and was left as it is. Name another file.")
     views = stored_plant(plant.unit_configs, data_dir)
     survey = Survey(views, time.time_ns(), days)

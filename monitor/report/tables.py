@@ -11,7 +11,7 @@ from monitor.model.quantities import QUANTITIES
 from monitor.report import watched
 from monitor.report.gather import Report, Risk
 from monitor.report.jobs import Job
-from monitor.report.locations import functional_location
+from monitor.report.locations import FunctionalLocations
 from monitor.report.survey import Unwatched
 from monitor.report.table import Cell, Item, Table, tabulate
 from monitor.report.values import Value
@@ -132,9 +132,10 @@ class Tables:
                 return f"{job.greasing.used_pct:.0f} % of the greasing interval is used."
             return self.words.messages(job.alerts)
 
+        locations = FunctionalLocations(self.report.plant)
         return {
             "Job id": lambda job: job.id,
-            "Functional location": lambda job: functional_location(self.report.plant, config(job)),
+            "Functional location": lambda job: locations.of(config(job)),
             "Unit": lambda job: config(job).id,
             "Machine": lambda job: config(job).machine,
             "Area": lambda job: config(job).area,

@@ -10,8 +10,9 @@ from zoneinfo import ZoneInfo
 import openpyxl
 import pytest
 
+from monitor.config.setup_changes import NewUnit
 from monitor.model.events import Event
-from monitor.storage import store
+from monitor.storage import setup, store
 from tests.report.week import FORMULA, MARKUP, OVEN, Recording, record_week, unit
 from tests.support.cli import run_cli
 
@@ -190,6 +191,18 @@ def test_the_functional_location_is_found_whatever_its_column_has_become(
     )
     (job,) = open_work(Recording(tmp_path, "assets.csv", asset_list=settings).plant_file)
     assert job["Functional location"] == location
+
+
+def test_a_bearing_added_on_the_page_is_reported_and_its_id_is_no_functional_location(tmp_path):
+    (tmp_path / "assets.csv").write_text("Floc,bearing,rpm,last_greased\nP-1,UCP205D1,1450,2020-01-01\n")
+    days = Recording(tmp_path, "assets.csv", asset_list={"columns": {"Floc": "id"}})
+    keys = {"bearing": "UCP205D1", "rpm": "1450", "last_greased": "2021-01-01"}
+    with store.open_store(days.data_dir) as opened:
+        setup.save(opened, NewUnit("added", keys, by="Ana", time_ns=1))
+    assert columns(open_work(days.plant_file), "Unit", "Functional location") == [
+        ("P-1", "P-1"),
+        ("added", ""),
+    ]
 
 
 def test_users_text_stays_text(week, book, html, tmp_path):
