@@ -108,10 +108,10 @@ class History:
         return [Event(*row) for row in rows]
 
     def notes(self, alert_ids: Collection[str]) -> list[Event]:
-        """Returns the notes on these incidents, also those given with a verdict, the oldest first."""
+        """Returns the notes and the verdicts on these alerts or incidents, the oldest first."""
         rows = self._rows(
             f"SELECT {EVENT_COLUMNS} FROM event "
-            "WHERE alert != '' AND note != '' AND alert IN (SELECT value FROM json_each(?)) ORDER BY time_ns",
+            "WHERE alert != '' AND alert IN (SELECT value FROM json_each(?)) ORDER BY time_ns",
             msgspec.json.encode(list(alert_ids)).decode(),
         )
         return [Event(*row) for row in rows]

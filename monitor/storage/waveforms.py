@@ -20,6 +20,7 @@ from monitor.model.readings import Reading, Waveform
 from monitor.model.times import DAY_NS
 
 _SERIES_PER_CHANNEL, _ALERTS_PER_CHANNEL, _BASELINES_PER_CHANNEL = 20, 10, 3
+_NEWEST_PER_CHANNEL = 4
 # With 1, the series of a sensor that reports each minute would spend half of itself on the last day.
 _AGE_POWER = 0.75
 # Making room looks at every waveform, so it makes this much more than is needed.
@@ -170,7 +171,9 @@ def _surplus(entries: Sequence[_Entry]) -> Iterable[_Entry]:
     series, behind_alerts, baselines = _in_roles(entries)
     yield from behind_alerts[:-_ALERTS_PER_CHANNEL]
     yield from baselines[:-_BASELINES_PER_CHANNEL]
-    while len(series) > _SERIES_PER_CHANNEL:
+    # The newest are not thinned yet, as somebody may be looking at one that was the latest a moment ago.
+    del series[-_NEWEST_PER_CHANNEL:]
+    while len(series) > _SERIES_PER_CHANNEL - _NEWEST_PER_CHANNEL:
         yield series.pop(_most_crowded(series, entries))
 
 

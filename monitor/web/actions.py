@@ -12,7 +12,7 @@ from monitor.catalog.normalise import compact
 from monitor.engine.unit_config import UnitConfig
 from monitor.engine.views import STATE_CODES, AlertView, MachineView, UnitView, gravest_first
 from monitor.model.errors import InputError, quote
-from monitor.model.events import Event
+from monitor.model.events import NOTE, Event
 from monitor.model.times import DAY_NS, MINUTE_NS
 from monitor.service.operations import NotFoundError, Operations
 from monitor.storage.history import KeptWaveform
@@ -104,7 +104,8 @@ class Actions:
         ids = [each.alerts[0].latest.incident for each in incidents]
         notes: dict[str, list[Event]] = {}
         for event in await asyncio.to_thread(self.operations.history.notes, ids):
-            notes.setdefault(event.alert, []).append(event)
+            if event.event == NOTE:
+                notes.setdefault(event.alert, []).append(event)
         return notes
 
     async def lately_closed(self, units: Sequence[str]) -> list[dict[str, Any]]:

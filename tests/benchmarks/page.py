@@ -8,6 +8,7 @@ import json
 import threading
 import time
 
+import httpx
 import numpy as np
 import psutil
 from msgspec import structs
@@ -39,6 +40,7 @@ PAGES = {
     "Monitor": ["/service"],
     **{path: [path] for path in ("/api/machines", "/api/units", "/metrics")},
 }
+DOWNLOADS = {path: [f"{path}?days=90"] for path in ("/report.csv", "/report.html", "/report.xlsx")}
 REQUESTS = 10
 VALUES = {
     "temperature_c": 45,
@@ -119,24 +121,30 @@ def measure(unit_count):
                 unit: json.loads(http(f"{service.url}/api/units/{unit}/waveforms")[1])[0]["id"]
                 for unit in (USUAL, LONG)
             }
-            for name, paths in PAGES.items():
-                cpu_s, wait_s = cost_of(service, [service.url + path.format(**latest) for path in paths])
+            for name, paths in (PAGES | DOWNLOADS).items():
+                cpu_s, wait_s = cost_of(
+                    service,
+                    [service.url + path.format(**latest) for path in paths],
+                    1 if name in DOWNLOADS else REQUESTS,
+                )
                 print(
                     f"{unit_count:>6,} units  {name:<20} {1000 * cpu_s:4.0f} ms of CPU, "
                     f"longest wait {1000 * wait_s:4.0f} ms"
                 )
 
 
-def cost_of(service, urls):
+def cost_of(service, urls, requests):
     def load(times):
         for url in urls * times:
-            assert http(url)[0] == 200, url
+            httpx.get(url, timeout=300, trust_env=False).raise_for_status()
 
     process = psutil.Process(service.process.pid)
     load(1)
     before_s = sum(process.cpu_times()[:2])
-    load(REQUESTS)
-    return (sum(process.cpu_times()[:2]) - before_s) / REQUESTS, longest_wait_s(service, lambda: load(3))
+    load(requests)
+    return (sum(process.cpu_times()[:2]) - before_s) / requests, longest_wait_s(
+        service, lambda: load(min(3, requests))
+    )
 
 
 if __name__ == "__main__":

@@ -73,8 +73,8 @@ def test_the_baseline_the_alerts_and_the_latest_stay_and_the_series_thins_with_a
     assert hours_of(store, which=lambda each: each.alert) == [700, 1500]
     series = hours_of(store, which=lambda each: not each.alert)
     gaps = [after - before for before, after in pairwise(series)]
-    assert (len(series), series[-1]) == (22, 1999)
-    assert min(gaps[:3]) > 10 * max(gaps[-3:])
+    assert (len(series), series[-5:]) == (22, [*range(1995, 2000)])
+    assert min(gaps[:3]) > 10 * max(gaps[-7:])
     assert max(gaps) < 600
     assert np.allclose(store.history.samples(store.history.waveforms("fan")[0].id), SAMPLES)
 

@@ -7,12 +7,20 @@ from playwright.sync_api import expect, sync_playwright
 from tests.support.servers import program
 
 PHONE, DESKTOP = {"width": 360, "height": 740}, {"width": 1280, "height": 800}
+SMALL_TARGETS = """() => [...document.querySelectorAll("button, select, summary, nav a, .rows a, input")]
+    .map(each => each.closest("label") ?? each)
+    .filter(each => each.offsetHeight && Math.min(each.offsetHeight, each.offsetWidth) < 48)
+    .map(each => each.outerHTML)"""
 _OFFLINE = (
     "--disable-quic",
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
 )
+
+
+def button(within, name):
+    return within.get_by_role("button", name=name, exact=True)
 
 
 @contextmanager

@@ -14,6 +14,7 @@ from monitor.engine.analysis_job import analysis_job
 from monitor.model.display import Display
 from monitor.model.events import Event
 from monitor.model.findings import Diagnosis, EnvelopeSpectrum, Evidence
+from monitor.model.limit_lines import LimitLine
 from monitor.model.quantities import QUANTITIES
 from monitor.model.readings import Reading, Waveform
 from monitor.model.times import DAY_NS, HOUR_NS, MINUTE_NS, SECOND_NS, parse_time_ns
@@ -22,7 +23,7 @@ from monitor.storage.batch import Batch
 from monitor.storage.store import open_store
 from monitor.storage.waveforms import NewWaveform
 from monitor.web.pages.spectra import diagnosis_chart, waveform_charts
-from monitor.web.pages.trends import LimitLine, trend_charts
+from monitor.web.pages.trends import trend_charts
 
 NOW_NS = parse_time_ns("2026-03-10T12:00:00Z", UTC)
 METRIC, IMPERIAL = Display(), Display("°F", "in/s")

@@ -8,17 +8,12 @@ import pytest
 from playwright.sync_api import expect
 
 from monitor.simulate.signals import housing_acceleration_g
-from tests.support.browser import DESKTOP, PHONE, chromium, phone
+from tests.support.browser import DESKTOP, PHONE, SMALL_TARGETS, button, chromium, phone
 from tests.support.cli import run_cli
 from tests.support.forked import ForkedService
 from tests.support.recipients import MailServer
 from tests.support.servers import free_port, wait_for
 from tests.support.site import ODD, PASSWORD
-
-SMALL_TARGETS = """() => [...document.querySelectorAll("button, select, summary, nav a, .rows a, input")]
-    .map(each => each.closest("label") ?? each)
-    .filter(each => each.offsetHeight && Math.min(each.offsetHeight, each.offsetWidth) < 48)
-    .map(each => each.outerHTML)"""
 
 
 @pytest.fixture(scope="module")
@@ -31,10 +26,6 @@ def browser():
 def page(browser, site):
     with phone(browser, site.url) as opened:
         yield opened
-
-
-def button(within, name):
-    return within.get_by_role("button", name=name, exact=True)
 
 
 def test_a_fault_goes_from_mqtt_to_a_mail_an_acknowledgement_the_repair_and_the_all_clear(

@@ -49,7 +49,7 @@ async def plant(
         incidents=incidents[:_CARDS_ON_THE_FIRST_PAGE],
         incident_count=len(incidents),
         notes=await actions.notes_on(incidents[:_CARDS_ON_THE_FIRST_PAGE]),
-        areas=_areas(actions),
+        areas=areas_of(actions),
     )
 
 
@@ -70,7 +70,7 @@ async def alerts(request: Request, actions: ActionsDep, q: str = "", area: str =
         incidents=incidents,
         notes=await actions.notes_on(incidents.rows),
         closed=await actions.lately_closed(units),
-        areas=_areas(actions),
+        areas=areas_of(actions),
     )
 
 
@@ -101,7 +101,7 @@ async def greasing(
         without_interval=without_interval,
         days=days,
         days_ahead=_DAYS_AHEAD,
-        areas=_areas(actions),
+        areas=areas_of(actions),
     )
 
 
@@ -110,7 +110,7 @@ async def service(request: Request) -> Response:
     return page(request, "service.html")
 
 
-def _areas(actions: Actions) -> list[str]:
+def areas_of(actions: Actions) -> list[str]:
     return sorted({each.area for each in actions.operations.views.configs.values()} - {""}, key=str.casefold)
 
 

@@ -17,6 +17,7 @@ from monitor.report.survey import Survey
 from monitor.report.tables import Tables
 from monitor.tables.textfiles import composed
 from monitor.web.actions import Actions, ActionsDep
+from monitor.web.pages.lists import areas_of
 from monitor.web.pages.render import display_of, page
 
 router = APIRouter()
@@ -32,8 +33,14 @@ _SWITCH_INTERVAL_S = 0.0001
 @router.get("/report")
 async def report(request: Request, actions: ActionsDep, days: str = "", area: str = "") -> Response:
     sections = await _written(actions, days, area, display_of(request), _PAGE_BOUNDS, html.sections)
-    areas = sorted({each.area for each in actions.operations.views.configs.values()} - {""}, key=str.casefold)
-    return page(request, "report.html", sections=sections, days=_period(days), periods=_PERIODS, areas=areas)
+    return page(
+        request,
+        "report.html",
+        sections=sections,
+        days=_period(days),
+        periods=_PERIODS,
+        areas=areas_of(actions),
+    )
 
 
 @router.get("/report.css")

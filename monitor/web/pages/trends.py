@@ -10,7 +10,8 @@ import numpy as np
 from fastapi import APIRouter, Query, Request, Response
 
 from monitor.model.display import Display
-from monitor.model.quantities import QUANTITIES, VELOCITY
+from monitor.model.limit_lines import FIXED_LIMITS, LimitLine, limit_lines
+from monitor.model.quantities import QUANTITIES
 from monitor.model.times import DAY_NS, HOUR_NS, LATEST_NS, MINUTE_NS, SECOND_NS
 from monitor.storage.history import History, Trend
 from monitor.web.actions import ActionsDep
@@ -37,31 +38,7 @@ _GAP_IN_PAUSES = 5
 _COLD_SHOWN_WITHIN_K = 15
 _SHORTEST_NS = 10 * MINUTE_NS
 _PROMINENT = [name for name, each in QUANTITIES.items() if each.prominent]
-# Each of these status fields is drawn as a line: on which quantity, with which label, and how.
-_FIXED_LIMITS = {
-    "temperature_max_c": ("temperature_c", "Limit", "critical"),
-    "temperature_warning_c": ("temperature_c", "Warning", "warning"),
-    "run_in_stop_c": ("temperature_c", "Stop running in", "warning"),
-    "temperature_min_c": ("temperature_c", "Lowest", "floor"),
-    "speed_limit_rpm": ("speed_rpm", "Limit", "critical"),
-    "velocity_critical_mm_s": (VELOCITY, "Critical", "critical"),
-    "velocity_warning_mm_s": (VELOCITY, "Warning", "warning"),
-}
-_LEARNED_LIMITS = {
-    "expected_temperature_c": ("temperature_c", "Expected now", "normal"),
-    **{f"learned_limit_{name}": (name, "Learned limit", "warning") for name in QUANTITIES},
-    **{f"normal_{name}": (name, "Normal", "normal") for name in QUANTITIES},
-}
 _Seconds = Annotated[float | None, Query(ge=0, le=LATEST_NS // SECOND_NS)]
-
-
-class LimitLine(NamedTuple):
-    """A level to draw across one quantity's chart."""
-
-    quantity: str
-    label: str
-    kind: str
-    value: float
 
 
 class _Line(NamedTuple):
@@ -87,7 +64,7 @@ async def trends(
     statuses = {name: operations.views.status(name, now_ns) for name in views}
     if len(views) == 1:
         (view,) = views.values()
-        limits = _limits_of(statuses[view.config.id], view.ambient_c, display)
+        limits = limit_lines(statuses[view.config.id], view.ambient_c)
     else:
         limits = _lowest_fixed_limits(statuses)
 
@@ -170,22 +147,10 @@ def _channel_of(trend: Trend) -> str:
     return channel_name(trend.sensor, trend.axis, from_waveform=trend.from_waveform)
 
 
-def _limits_of(
-    status: Mapping[str, float | str], ambient_c: float | None, display: Display
-) -> list[LimitLine]:
-    fields = _FIXED_LIMITS | _LEARNED_LIMITS
-    limits = [LimitLine(*words, float(status[key])) for key, words in fields.items() if key in status]
-    if "rise_limit_k" in status and ambient_c is not None:
-        rise_k = float(status["rise_limit_k"])
-        label = display.text(f"Ambient + {rise_k:g} K, now")
-        limits.append(LimitLine("temperature_c", label, "critical", ambient_c + rise_k))
-    return limits
-
-
 def _lowest_fixed_limits(statuses: Mapping[str, Mapping[str, float | str]]) -> list[LimitLine]:
     """A limit that does not hold for all the bearings says whose it is."""
     limits = []
-    for key, (quantity, label, kind) in _FIXED_LIMITS.items():
+    for key, (quantity, label, kind) in FIXED_LIMITS.items():
         if values := {unit: float(status[key]) for unit, status in statuses.items() if key in status}:
             unit = (max if kind == "floor" else min)(values, key=values.__getitem__)
             is_shared = list(values.values()).count(values[unit]) == len(statuses)

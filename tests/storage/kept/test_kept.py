@@ -12,10 +12,12 @@ import msgspec
 import pytest
 import yaml
 
+from monitor.engine.state import UnitState
 from monitor.notify.notification import read_notification
 from monitor.notify.notification_log import NotificationLog
 from monitor.storage import schema
 from monitor.storage.files import FILE_NAME
+from monitor.storage.setup import changes_in
 from monitor.storage.store import open_store
 from tests.support.forked import ForkedService
 
@@ -88,6 +90,23 @@ def test_every_field_of_the_notifications_survives(tmp_path):
     pairs += [(read_notification(content), content) for content in waiting]
     assert len(pairs) > len(waiting) > 0
     assert all(holds(json.loads(msgspec.json.encode(new)), json.loads(old)) for new, old in pairs)
+
+
+def test_the_evidence_the_undo_point_and_the_set_up_of_version_3_are_read(tmp_path):
+    unpack(FOLDER / "version-3.sqlite3.gz", tmp_path)
+    with open_store(tmp_path) as store:
+        history, (greasing,) = store.history, store.history.events("blower", 9)
+        (waveform,) = history.waveforms("pump")
+        assert len(history.samples(waveform.id)) == waveform.facts.sample_count
+        assert waveform.facts.diagnosis.spectrum.amplitudes
+        (trend,) = history.trends("blower", (0, 2**62), 10**9, ["temperature_c"])
+        assert trend.times_ns[0] < history.readings("blower")[0].time_ns
+        point = history.undo_point("blower", greasing.time_ns)
+        assert msgspec.json.decode(point.state_before, type=UnitState).grease is None
+        assert store.states_at_start["fan"].open_alert("overheating").verdict == "confirmed"
+    assert [each.sentence for each in changes_in(store.path)] == [
+        "shift B set the grease to add of blower to 2 g"
+    ]
 
 
 def test_service_goes_on_from_version_2(tmp_path, mosquitto, influx):

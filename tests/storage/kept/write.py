@@ -32,7 +32,10 @@ def settings(mail, hook):
         {"name": name, "url": recipient.url(), "repeat_s": 0, "digest_at": "off"}
         for name, recipient in (("mail", mail), ("hook", hook))
     ]
-    return yaml.safe_load((FOLDER / "release.yaml").read_text()) | {"notify": routes}
+    return yaml.safe_load((FOLDER / "release.yaml").read_text()) | {
+        "notify": routes,
+        "history": {"readings_per_unit": 300},
+    }
 
 
 def simulated_run(start_s, hours, **changed):
@@ -75,6 +78,9 @@ def fill(service, broker, mail, hook):
     acknowledged, shelved = (overheat(service, broker, unit, [0, 0]) for unit in ("fan", "pump"))
     post(service, f"alerts/{acknowledged}/acknowledge", by="shift B", note="seen")
     post(service, f"alerts/{shelved}/shelve", by="shift B", reason="spare ordered", hours=48)
+    post(service, f"alerts/{acknowledged}/verdict", verdict="confirmed", by="shift B")
+    limit = {"key": "regrease_g", "value": "2", "by": "shift B"}
+    assert http(f"{service.url}/setup/units/blower", limit)[0] == 200
     post(service, "units/spare/out-of-service", by="shift B", note="in the store")
     hook.wait_for(2)
     hook.status = 503
