@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint test-history test-install benchmark benchmark-speed benchmark-faults dashboards constraints
+.PHONY: demo test lint pictures test-history test-install benchmark benchmark-speed benchmark-faults dashboards constraints
 
 demo: .venv/.demo  ## make demo ARGS="--seconds 30" ends by itself
 	@$(BIN)/bearing-monitor demo $(ARGS)
@@ -33,6 +33,9 @@ benchmark-faults: .venv/.dev  ## make benchmark-faults ARGS="--faults 100 --seed
 
 dashboards: .venv/.dev
 	$(BIN)/python -m dashboards.generator
+
+pictures: .venv/.dev
+	$(BIN)/python -m tests.pictures
 
 constraints:
 	rm -rf .venv && $(PYTHON) -m venv .venv && $(INSTALL) -e '.[demo,dev]'

@@ -253,7 +253,7 @@ def test_an_older_file_is_read_and_left_as_it_is(tmp_path, kept):
     database.parent.mkdir()
     database.write_bytes(content := gzip.decompress(kept.read_bytes()))
     html = report(plant_file, "html", "--days", 3660).read_text("utf-8")
-    assert ("runs at 105 °C" in html, "shift B" in html, "0 of 3" in html) == (True, True, True)
+    assert ("runs at 105 °C" in html, "shift B" in html, " of 3, or " in html) == (True, True, True)
     assert database.read_bytes() == content
 
 

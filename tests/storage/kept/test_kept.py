@@ -105,7 +105,7 @@ def test_the_evidence_the_undo_point_and_the_set_up_of_version_3_are_read(tmp_pa
         assert msgspec.json.decode(point.state_before, type=UnitState).grease is None
         assert store.states_at_start["fan"].open_alert("overheating").verdict == "confirmed"
     assert [each.sentence for each in changes_in(store.path)] == [
-        "shift B set the grease to add of blower to 2 g"
+        "shift B set the grease to add of blower to 1 g"
     ]
 
 

@@ -79,7 +79,7 @@ def fill(service, broker, mail, hook):
     post(service, f"alerts/{acknowledged}/acknowledge", by="shift B", note="seen")
     post(service, f"alerts/{shelved}/shelve", by="shift B", reason="spare ordered", hours=48)
     post(service, f"alerts/{acknowledged}/verdict", verdict="confirmed", by="shift B")
-    limit = {"key": "regrease_g", "value": "2", "by": "shift B"}
+    limit = {"key": "regrease_g", "value": "1", "by": "shift B"}
     assert http(f"{service.url}/setup/units/blower", limit)[0] == 200
     post(service, "units/spare/out-of-service", by="shift B", note="in the store")
     hook.wait_for(2)
