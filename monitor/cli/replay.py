@@ -86,6 +86,7 @@ def replay(
         )
         with _backfill(plant, wanted=backfill) as writer, progress_bar("Replaying") as show_progress:
             history = Replay(plant, context, writer, learning.recorder if learning else None)
+            history.fitted_ns = learning.fitted_ns if learning else {}
             records = read_records(files, context, show_progress)
             changes = _print_changes(
                 history.run(learning.prepared(records) if learning else records), as_json

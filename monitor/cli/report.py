@@ -37,8 +37,9 @@ def report(
         raise InputError(f"--out: {out} must end in .html, .xlsx or, for the open work alone, .csv.")
     plant = plant_in_force(config)
     data_dir = plant.settings.data_dir
-    if plant.asset_list and out.resolve() == plant.asset_list.path.resolve():
-        raise InputError(f"--out: {out} is the plant's asset list, and was left as it is. Name another file.")
+    for what, path in (("asset list", plant.own_list), ("bearing table", plant.settings.bearing_table)):
+        if path and out.resolve() == path.resolve():
+            raise InputError(f"--out: {out} is the plant's {what}, and was left as it is. Name another file.")
     views = stored_plant(plant.unit_configs, data_dir)
     survey = Survey(views, time.time_ns(), days)
     survey.add(list(views.configs))

@@ -47,6 +47,8 @@ class Plant:
     undecoded: Sequence[str] = ()
     """Each gives the place of a part number that could not be decoded, and why."""
     asset_list: AssetListLayout | None = None
+    own_list: Path | None = None
+    """The plant file names this asset list, even if an uploaded one is in force."""
     setup: Sequence[Outcome] = ()
     """Tells of each change that was made on the set-up page, the oldest first."""
 
@@ -98,14 +100,15 @@ def _load(model: type[PlantSettings], locator: Locator, folder: Path, stored: St
     data, warnings, layout = locator.data, [], None
     overlay = Overlay(stored(_data_dir(model, data, folder)))
     try:
+        own_list = _asset_list_path(units, folder) if isinstance(units := data.get("units"), str) else None
         if upload := overlay.upload:
-            overlay.note_own_units(_digest(data.get("units"), folder))
+            overlay.note_own_units(_digest(own_list, units))
             uploaded = upload.unpacked()
             data = {**data, "units": uploaded.units}
             layout = AssetListLayout(Path(upload.name), uploaded.titles)
             locator = locator._replace(where_in_asset_list=uploaded.where)
-        elif isinstance(data.get("units"), str):
-            assets = AssetList(_asset_list_path(data["units"], folder), _asset_list_settings(data))
+        elif own_list:
+            assets = AssetList(own_list, _asset_list_settings(data))
             locator = locator._replace(where_in_asset_list=assets.where)
             assets.read()
             data, warnings, layout = {**data, "units": assets.units}, assets.warnings, assets.layout
@@ -113,7 +116,7 @@ def _load(model: type[PlantSettings], locator: Locator, folder: Path, stored: St
     except ConfigError as error:
         raise report(error, locator) from None
     outcomes = overlay.outcomes(plant.settings, plant.unit_configs)
-    return replace(plant, warnings=warnings, asset_list=layout, setup=outcomes)
+    return replace(plant, warnings=warnings, asset_list=layout, own_list=own_list, setup=outcomes)
 
 
 def _data_dir(model: type[PlantSettings], data: Mapping[str, Any], folder: Path) -> Path:
@@ -123,10 +126,10 @@ def _data_dir(model: type[PlantSettings], data: Mapping[str, Any], folder: Path)
     return folder / Path(str(given)).expanduser()
 
 
-def _digest(units: object, folder: Path) -> str:
+def _digest(own_list: Path | None, units: object) -> str:
     """Changes with any edit of the site's own units. While an upload is in force, their file may be gone."""
     try:
-        own = _asset_list_path(units, folder).read_bytes() if isinstance(units, str) else repr(units).encode()
+        own = own_list.read_bytes() if own_list else repr(units).encode()
     except OSError:
         own = b""
     return hashlib.sha256(own).hexdigest()

@@ -49,10 +49,13 @@ class Overlay:
         self._taken_back = {each.change_ns for each in changes if isinstance(each, TakeBack)}
         standing = [each for each in changes if each.time_ns not in self._taken_back]
         self.upload = next((each for each in reversed(standing) if isinstance(each, ListUpload)), None)
-        self._of_units = [each for each in standing if isinstance(each, UnitChange)]
+        # A bearing that is taken back and added again keeps its devices and its limits.
+        of_units = (each for each in standing if isinstance(each, UnitChange))
+        self._of_units = sorted(of_units, key=lambda each: not isinstance(each, NewUnit))
         self._skipped: dict[int, str] = {}
         self._remarks: defaultdict[int, list[str]] = defaultdict(list)
         self._own_list_edited = False
+        self._unused_areas: list[str] = []
         self._written: dict[Place, UnitChange] = {}
         """Has the change that wrote each place last, in the order of writing."""
 
@@ -64,6 +67,18 @@ class Overlay:
 
     def laid_over(self, data: Mapping[str, Any]) -> Mapping[str, Any]:
         """Leaves `data` as it is."""
+        result = self._with_unit_changes(data)
+        if not (self.upload and isinstance(areas := result.get("areas"), dict)):
+            return result
+        # Such an area is a mistake in the site's own files, but must not keep a list from being uploaded.
+        used = {_name(unit, "area") for unit in result["units"]}
+        self._unused_areas = [name for name in areas if composed(str(name).strip()) not in used]
+        return {
+            **result,
+            "areas": {name: own for name, own in areas.items() if name not in self._unused_areas},
+        }
+
+    def _with_unit_changes(self, data: Mapping[str, Any]) -> Mapping[str, Any]:
         self._written.clear()
         self._remarks.clear()
         if not (self._of_units and isinstance(data.get("units"), list)):
@@ -88,7 +103,7 @@ class Overlay:
                     raise InputError(f"The plant has no unit {quote(change.unit)}.")
                 else:
                     place = ("units", index, *unit_fields()[change.key].path)
-                    result["units"][index] = _with_value(result["units"][index], change)
+                    result["units"][index] = _with_value(result["units"][index], change, data)
                     self._compare(change, own[index], data)
             except InputError as error:
                 self._skipped[change.time_ns] = str(error)
@@ -132,7 +147,11 @@ class Overlay:
         if change.time_ns in self._skipped:
             return "skipped", [self._skipped[change.time_ns]]
         if change is self.upload:
-            return "in force", [_OWN_LIST_EDITED] if self._own_list_edited else []
+            unused = [
+                f"No bearing of this list is in the area {quote(name)}, so its settings are not used."
+                for name in self._unused_areas
+            ]
+            return "in force", [_OWN_LIST_EDITED] * self._own_list_edited + unused
         return ("in force", self._remarks[change.time_ns]) if change.time_ns in in_force else ("replaced", [])
 
     def _compare(self, change: NewValue, entry: Mapping[str, Any], plant: Mapping[str, Any]) -> None:
@@ -175,7 +194,7 @@ def _value(entry: Any, key: str) -> Any:
     return entry
 
 
-def _with_value(entry: dict[str, Any], change: NewValue) -> dict[str, Any]:
+def _with_value(entry: dict[str, Any], change: NewValue, plant: Mapping[str, Any]) -> dict[str, Any]:
     entry = deepcopy(entry)
     if not isinstance(bearing := entry.get("bearing"), dict):
         bearing = entry["bearing"] = {"designation": bearing}
@@ -184,7 +203,11 @@ def _with_value(entry: dict[str, Any], change: NewValue) -> dict[str, Any]:
         sources = bearing.get("sources")
         sources = sources if isinstance(sources, dict) else dict.fromkeys(bearing, sources)
         bearing["sources"] = sources | {change.key: SITE_SETTING}
-    defaults = {key: value for key, value in change.defaults.items() if _value(entry, key) is None}
+    defaults = {
+        key: value
+        for key, value in change.defaults.items()
+        if _value(entry, key) is None and _value(plant, key) is None
+    }
     for key, value in (defaults | {change.key: change.value}).items():
         *steps, last = unit_fields()[key].path
         section = entry

@@ -14,6 +14,7 @@ from monitor.model.errors import InputError
 
 # A limit further above the maker's figure than this is as good as none.
 _MOST_TIMES_THE_MAKERS = 3
+_PROTECTING = {"overheating", "high_vibration", "overspeed"}
 _HARMLESS_ALERT_KEYS = {*LIMITS, "alerts.high_vibration.machine_class", "alerts.learning.since"}
 
 
@@ -70,6 +71,7 @@ def preview_of(change: SetupChange, old: Plant, new: Plant) -> Preview:
         if was:
             preview.warnings += _lost_limits(was, unit)
     preview.removed = list(before)
+    preview.warnings += outcome.remarks if isinstance(change, ListUpload) else []
     known = {(each.change.time_ns, each.state, *each.remarks) for each in old.setup}
     news = (each for each in earlier if (each.change.time_ns, each.state, *each.remarks) not in known)
     preview.warnings += [warning for each in news for warning in each.warnings]
@@ -143,8 +145,13 @@ def _check_alert_keys(name: str, old: Mapping[str, Any], new: Mapping[str, Any])
 
 
 def _lost_limits(was: _Unit, unit: _Unit) -> Iterator[str]:
-    new = limits_in_force(unit.config)
+    """Also names a limit that rises without being stated, as it does when a column is missing."""
+    new, stated = limits_in_force(unit.config), _keys(unit.settings)
     for key, limit in limits_in_force(was.config).items():
-        if limit and not new.get(key):
-            words = f"{LIMITS[key].label.lower()} of {value_words(key, limit.value)}"
-            yield f"{unit.config.id}: the {words} would no longer apply."
+        if limit is None:
+            continue
+        words = f"{unit.config.id}: the {LIMITS[key].label.lower()} of {value_words(key, limit.value)}"
+        if (now := new.get(key)) is None:
+            yield f"{words} would no longer apply."
+        elif now.value > limit.value and key not in stated and LIMITS[key].rule in _PROTECTING:
+            yield f"{words} would rise to {value_words(key, now.value)}."

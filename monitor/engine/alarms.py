@@ -20,9 +20,14 @@ def follow(
     worst: Check,
     time_ns: int,
     text_of: Callable[[Check], AlertText],
+    *,
+    always: bool = False,
 ) -> list[AlertChange]:
-    """Raises an alert for the worst condition, or brings the open one into line with it."""
-    change = _change(alarm, worst)
+    """Raises an alert for the worst condition, or brings the open one into line with it.
+
+    With `always`, its words are renewed even if that is no news.
+    """
+    change = _change(alarm, worst) or ("updated" if always else None)
     if change is None:
         return []
     threshold, text, handling, before = worst.threshold, text_of(worst), alarm.handling, alarm.open
@@ -31,8 +36,8 @@ def follow(
     handling.take("outgrown" if outgrown else change)
     if before is None:
         handling.raised_ns = time_ns
-    # Whoever called it a false alarm had not seen it get worse.
-    is_in_doubt = change == "escalated" and before is not None and before.verdict == "false_alarm"
+    # Whoever called it a false alarm had not seen it get worse, or get another cause.
+    is_in_doubt = change != "eased" and before is not None and before.verdict == "false_alarm"
     alarm.open_priority, alarm.open_threshold = threshold.priority, threshold.name
     alarm.open = AlertChange(
         id=before.id if before else alert_id(config.id, rule, time_ns),

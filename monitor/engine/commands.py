@@ -8,6 +8,7 @@ from msgspec import Struct
 from monitor.engine.lifecycle import LogEntry
 from monitor.engine.state import UnitState
 from monitor.model.alerts import Verdict
+from monitor.model.events import Event
 
 
 class Start(Struct, frozen=True):
@@ -59,7 +60,7 @@ class Undo(Struct, frozen=True):
     """The crew takes back the latest event that changed the unit's accounts or what it has learned."""
 
     unit: str
-    event: str
+    event: Event
     before: UnitState
     entry: LogEntry
 

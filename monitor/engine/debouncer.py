@@ -9,9 +9,10 @@ A condition that returns soon after it has turned off is held on for longer, by 
 stayed away. So one that comes and goes is one alert, whether it does so by the minute or with the shifts.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import product
 
-from msgspec import Struct, field
+from msgspec import Struct, field, structs
 
 from monitor.engine.settings import Delays
 from monitor.model.alerts import SEVERITY_RANK, Severity
@@ -140,6 +141,14 @@ class Debouncer(Struct, omit_defaults=True):
         active = [each for each in self.conditions.values() if each.active_since_ns is not None]
         return max(active, key=_rank).check if active else None
 
+    def rests_on_learned_limits(self) -> bool:
+        """Tells whether its worst condition is on a learned limit, and none on another calls the crew out."""
+        on = (each.check.threshold for each in self.conditions.values() if each.active_since_ns is not None)
+        worst = self.worst()
+        return bool(worst and worst.threshold.is_learned) and all(
+            each.is_learned or each.severity == "notice" for each in on
+        )
+
     def forget_before(self, time_ns: int) -> None:
         """Drops the conditions whose limit no check has exceeded since then."""
         self.conditions = {key: each for key, each in self.conditions.items() if each.exceeded_ns > time_ns}
@@ -147,8 +156,32 @@ class Debouncer(Struct, omit_defaults=True):
     def forget_learned(self) -> None:
         self.keep_only(lambda threshold: not threshold.is_learned)
 
+    def follow_limits(self, holds: Callable[[Threshold], bool], limits: Sequence[Threshold]) -> bool:
+        """Drops the conditions whose thresholds are gone, and returns whether any has moved to another.
+
+        One that is on moves to each of today's `limits` on the same thing that its value is past as well, so
+        that a changed limit does not make a bearing look sound until it has been judged anew.
+        """
+        gone = [each for each in self.conditions.values() if not holds(each.check.threshold)]
+        self.keep_only(holds)
+        count = len(self.conditions)
+        for condition, limit in product(gone, limits):
+            check = condition.check
+            if condition.active_since_ns is not None and _is_also_past(check, limit):
+                moved = structs.replace(condition, check=structs.replace(check, threshold=limit))
+                self.conditions.setdefault(f"{limit.name} {check.channel}", moved)
+        return len(self.conditions) > count
+
     def keep_only(self, holds: Callable[[Threshold], bool]) -> None:
         self.conditions = {key: each for key, each in self.conditions.items() if holds(each.check.threshold)}
+
+
+def _is_also_past(check: Check, new: Threshold) -> bool:
+    """A graver threshold than the check's own has to wait for readings."""
+    old = check.threshold
+    is_alike = (new.basis, new.finding) == (old.basis, old.finding) and not old.is_learned
+    is_past = check.value > new.limit if check.value > old.limit else check.value < new.limit
+    return is_alike and is_past and SEVERITY_RANK[new.severity] <= SEVERITY_RANK[old.severity]
 
 
 def _step(condition: Condition, check: Check, time_ns: int, delays: Delays) -> bool:

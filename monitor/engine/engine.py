@@ -173,9 +173,7 @@ class Engine:
     def normal_since_ns(self, reading: Reading) -> int | None:
         """Returns since when the unit's normal holds, if this reading's waveform can stand for it."""
         unit = self._monitors[reading.unit].unit
-        if reading.diagnosis and not reading.historical and unit.may_learn(reading):
-            return None if unit.stands_still(reading.time_ns) else unit.vibration_normal_since_ns
-        return None
+        return unit.vibration_normal_since_ns if unit.may_be_a_baseline(reading) else None
 
     def state(self, unit: str) -> UnitState:
         """Returns the unit's own state, for a driver to store or to hand to the next engine."""

@@ -28,11 +28,14 @@ def end_alerts(past: UnitState, config: UnitConfig, time_ns: int) -> list[AlertC
 
 
 def hand_over(past: UnitState, state: UnitState, now_ns: int) -> None:
-    """Changes `state`. If it has a past already, it gains only the normals that it lacks."""
+    """Changes `state`. If it has a past already, it gains the normals that it lacks, and any later work."""
     state.history_added_ns = now_ns
-    if not has_a_past(state):
+    own, reported = state.grease, past.grease if past.grease and past.grease.origin == "event" else None
+    if reported and (own is None or own.origin == "first_reading" or own.since_ns < reported.since_ns):
+        state.grease, state.accounts.named_grease = reported, past.accounts.named_grease
+    if not has_a_past(state) or past.replaced_ns > state.replaced_ns:
         add_the_past(state, past)
-        state.own_newest_ns = past.own_newest_ns
+        state.own_newest_ns = state.own_newest_ns or past.own_newest_ns
     elif past.learns_since_ns >= state.learns_since_ns:
         if state.learned.basis != past.learned.basis:
             state.learned = Learned(past.learned.basis, state.learns_since_ns)

@@ -19,7 +19,7 @@ def open_alerts(unit: Unit) -> list[AlertView]:
             alarm.handling.entry,
             _present_value(unit, rule),
             unit.config.criticality_rank,
-            (worst := alarm.debouncer.worst()) is not None and worst.threshold.is_learned,
+            alarm.debouncer.rests_on_learned_limits(),
         )
         for rule, alarm in unit.state.alarms.items()
         if alarm.open

@@ -110,6 +110,8 @@ class UnitState(Struct, omit_defaults=True):
     """It has taken over the history of this id."""
     has_left: bool = False
     """It is not in the plant file, and the log has said so."""
+    undone: list[str] = field(default_factory=list)
+    """Has the keys of the last events that were taken back, as a broker may deliver one again."""
     history_added_ns: int = 0
     """`replay --learn` last added to it at this time."""
 

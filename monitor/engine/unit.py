@@ -9,6 +9,7 @@ from monitor.engine.run_state.evidence import Evidence, OtherSigns
 from monitor.engine.sensor_state import Pace
 from monitor.engine.state import MAX_AGE_NS, LatestValues, Sample, UnitState
 from monitor.engine.unit_config import UnitConfig
+from monitor.model.quantities import ACCELERATION
 from monitor.model.readings import Reading
 from monitor.model.times import HOUR_NS
 
@@ -57,6 +58,17 @@ class Unit:
         if reading.invalid or state.accounts.running_in or state.out_of_service:
             return False
         return reading.time_ns >= max(state.learns_since_ns, self.config.alerts.learning.since_ns)
+
+    def may_be_a_baseline(self, reading: Reading) -> bool:
+        """Tells whether a waveform is of the running machine, at a time when nothing speaks of a fault."""
+        diagnosis, noise_g = reading.diagnosis, self.config.alerts.abnormal_noise.stopped_below_g
+        shows_damage = diagnosis is not None and diagnosis.finding != "none" and not diagnosis.faint
+        is_called_out = any(map(self.state.is_called_out, ("abnormal_noise", "high_vibration")))
+        runs = self.runs(reading.time_ns)
+        is_at_rest = runs is False or (runs is None and reading.values.get(ACCELERATION, noise_g) < noise_g)
+        return self.may_learn(reading) and not (
+            reading.historical or shows_damage or is_called_out or is_at_rest
+        )
 
     @property
     def vibration_normal_since_ns(self) -> int:

@@ -97,8 +97,9 @@ class UnitMonitor:
         for name, alarm in self._alarms.items():
             if rule := rules.get(name):
                 with self._isolated():
-                    alarm.debouncer.keep_only(rule.still_has)
-                    changes += self._follow_withdrawal(rule, alarm, LogEntry(now_ns), words)
+                    has_moved = alarm.debouncer.follow_limits(rule.still_has, rule.thresholds)
+                    found = self._follow_withdrawal(rule, alarm, LogEntry(now_ns), words)
+                    changes += found or (self._restate(rule, alarm, now_ns) if has_moved else [])
             # A rule that a bug has kept from starting keeps its alert.
             elif self._failed_ns != math.inf:
                 changes += alarms.clear(alarm, LogEntry(now_ns), words, withdrawn="limit_changed")
@@ -279,18 +280,15 @@ class UnitMonitor:
     def _undo(self, command: Undo) -> list[AlertChange]:
         """The alerts that the event ended are raised again at once, so that no damage passes for repaired."""
         state, time_ns, changes = self.unit.state, command.entry.time_ns, []
-        undo.restore(state, command.before, command.event)
+        undo.restore(self.unit, command.before, command.event)
         # The plant file may have changed since, and the rules follow it only as they are built.
         self.unit.forget_outdated_learning()
         self._build_rules()
-        if self.usage:
-            self.usage.greasing.catch_up()
-            self.usage.life.catch_up()
         for rule in self._rules:
-            if rule.ends_with_the_bearing and command.event != "greased" and not state.out_of_service:
+            if rule.ends_with_the_bearing and command.event.event != "greased" and not state.out_of_service:
                 debouncer = (alarm := self._alarms.setdefault(rule.name, Alarm())).debouncer
-                debouncer.conditions |= undo.unrefuted_conditions(state, command.before, rule.name)
-                debouncer.keep_only(rule.still_has)
+                debouncer.conditions |= undo.conditions_to_restore(state, command.before, rule.name)
+                debouncer.follow_limits(rule.still_has, rule.thresholds)
                 changes += self._update_alert(rule, alarm, time_ns, [], rule.all_clear)
             with self._isolated():
                 checks = rule.after_undo(time_ns) if not rule.is_idle() else []
@@ -302,6 +300,13 @@ class UnitMonitor:
         is_over = alarm.debouncer.worst() is None
         changes = alarms.clear(alarm, entry, words, withdrawn="limit_changed") if is_over else []
         return changes + self._update_alert(rule, alarm, entry.time_ns, [], "")
+
+    def _restate(self, rule: Rule, alarm: Alarm, time_ns: int) -> list[AlertChange]:
+        """Has an open alert name the limit that it is now on."""
+        if (worst := alarm.debouncer.worst()) is None:
+            return []
+        text_of = partial(self._alert_text, rule)
+        return alarms.follow(alarm, self.unit.config, rule.name, worst, time_ns, text_of, always=True)
 
     def _count_silence(self) -> None:
         """Adds the time that the service has listened since the unit was last looked at."""

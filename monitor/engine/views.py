@@ -35,7 +35,7 @@ class AlertView(Struct, frozen=True):
     present: PresentValue | None
     criticality_rank: float
     is_on_a_learned_limit: bool = False
-    """Its words come from a learned limit, so the crew may take the present state as normal."""
+    """It rests on learned limits alone, so the crew may take the present state as normal."""
 
 
 def gravest_first(alerts: Iterable[AlertView]) -> list[AlertView]:

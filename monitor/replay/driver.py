@@ -6,7 +6,7 @@ logger and deep in a gap, where a minute does not matter.
 """
 
 import heapq
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from operator import attrgetter
@@ -24,6 +24,7 @@ from monitor.ingest.mqtt.message import Message
 from monitor.ingest.router import Router
 from monitor.model.alerts import AlertChange
 from monitor.model.errors import PayloadError, quote
+from monitor.model.events import Event
 from monitor.model.readings import Input, Reading, Waveform
 from monitor.model.times import DAY_NS, MINUTE_NS, SECOND_NS
 
@@ -70,6 +71,8 @@ class Replay:
         self.engine = Engine(configs, on_problem=context.problems.note, on_bug=context.problems.note_bug)
         self.inputs = 0
         self.messages = 0
+        self.fitted_ns: Mapping[str, int] = {}
+        """What was measured on a unit before this time is of another bearing, and is not judged."""
         self._plant = plant
         self._context = context
         self._backfill = backfill
@@ -147,6 +150,8 @@ class Replay:
         arrival_ns = None if message and message.retained else now_ns
         for each in self._decode(message, where, now_ns) if message else record.inputs:
             self.inputs += 1
+            if not isinstance(each, Event) and each.time_ns < self.fitted_ns.get(each.unit, 0):
+                each.historical = True
             item = self._analyse(each, where) if isinstance(each, Waveform) else each
             changes += self.engine.process(item, arrival_ns, where)
             if self._backfill:

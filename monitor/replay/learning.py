@@ -36,6 +36,9 @@ class Learning:
         self._only_sensors = {
             each.id: names[0] for each in plant.unit_configs if len(names := own_sensors(each)) == 1
         }
+        dates_ns = {each.id: each.installed_ns or 0 for each in plant.unit_configs}
+        # A date that lies ahead may be a slip.
+        self.fitted_ns = {unit: date_ns for unit, date_ns in dates_ns.items() if date_ns < time.time_ns()}
         self._in_tables: set[str] = set()
         self.recorder = HistoryRecorder(plant, store, self._known)
 

@@ -64,7 +64,7 @@ def _grouped(pairs: Iterable[tuple[str, str]]) -> Iterator[str]:
 
 def _remarks(outcome: Outcome) -> Iterator[str]:
     if not outcome.is_new:
-        yield "Had readings before, so keeps its clocks, alerts and normals, and gains only missing normals"
+        yield "Had readings before, so keeps what it has, and gains only missing normals and later work"
     if outcome.restarts_grease_clock:
         yield "No greasing is on record, so its grease clock starts with the first live reading"
     if outcome.is_due_for_grease:

@@ -9,7 +9,7 @@ from monitor.config import Plant
 from monitor.engine.engine import Engine
 from monitor.engine.rules import rests_on_waveforms
 from monitor.engine.state import UnitState
-from monitor.model.alerts import AlertChange
+from monitor.model.alerts import SILENCE_RULE, AlertChange
 from monitor.model.events import Event
 from monitor.model.readings import Input, Reading, Waveform
 from monitor.storage.batch import Batch
@@ -25,7 +25,7 @@ class HistoryRecorder:
     """Stores a replay's readings, waveforms, events and alert changes, in batches of a bounded size."""
 
     def __init__(self, plant: Plant, store: Store, known: Collection[str] = ()) -> None:
-        """The `known` units have a log already, so only their readings are stored."""
+        """The `known` units have a log already, so only their readings and events are stored."""
         self.units: set[str] = set()
         """The history is about these units."""
         self._store, self._known, self._batch, self._samples = store, known, Batch(), 0
@@ -37,7 +37,7 @@ class HistoryRecorder:
         batch, is_new = self._batch, judged.unit not in self._known
         if isinstance(judged, Event):
             self.units.add(judged.unit)
-            batch.events += [judged] if is_new else []
+            batch.events.append(judged)
         elif judged.unit in self.units or not judged.shared:
             self.units.add(judged.unit)
             batch.history += [judged] if judged.values else []
@@ -49,7 +49,9 @@ class HistoryRecorder:
             self.commit({})
 
     def add_changes(self, changes: list[AlertChange]) -> None:
-        changes = [each for each in changes if each.unit in self.units and each.unit not in self._known]
+        """Silence is left out, as one that is only the end of a unit's file cannot be told from another."""
+        ours = (each for each in changes if each.unit in self.units and each.unit not in self._known)
+        changes = [each for each in ours if each.rule != SILENCE_RULE]
         self._batch.changes += changes
         self._batch.with_evidence += filter(rests_on_waveforms, changes)
 

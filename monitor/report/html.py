@@ -12,6 +12,7 @@ from monitor.report.table import Cell
 from monitor.report.tables import Tables
 
 STYLE_SHEET = Path(__file__).with_name("templates") / "report.css"
+_SHORT_CHARS = 16
 
 
 def sections(tables: Tables) -> Markup:
@@ -39,7 +40,10 @@ def _shown(cell: Cell) -> str:
 
 
 def _kind(cell: Cell) -> str:
-    return "date" if isinstance(cell, date) else "number" if isinstance(cell, int | float) else "text"
+    if isinstance(cell, str):
+        # A short text, such as a part number, is not broken to fit its column.
+        return "short" if len(cell) <= _SHORT_CHARS else "text"
+    return "date" if isinstance(cell, date) else "text" if cell is None else "number"
 
 
 _TEMPLATES = Environment(

@@ -136,6 +136,8 @@ class Operations:
         closed = [each for each in closed if each.record["unit"] in self.views.configs]
         if not (alerts := [each.latest for each in self._open_alerts(alert_id)]) and not closed:
             raise NotFoundError(f"There is no alert {quote(alert_id)}.")
+        # A verdict on what is still open of an incident leaves alone what was said of its closed alerts.
+        closed = [each for each in closed if not (alerts and "verdict" in each.record)]
         processor, entry = self._processor(), LogEntry(time.time_ns(), by, note)
         for unit in {*(alert.unit for alert in alerts), *(each.record["unit"] for each in closed)}:
             self._log(unit, verdict, entry, alert_id)
@@ -181,7 +183,7 @@ class Operations:
             processor.recorder.batch.undone.append(event)
             self._log(unit, UNDO, entry)
             before = msgspec.json.decode(state_before, type=UnitState)
-            processor.add_command(Undo(unit, event.event, before, entry))
+            processor.add_command(Undo(unit, event, before, entry))
             await self._save()
         return event
 

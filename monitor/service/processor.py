@@ -124,7 +124,8 @@ class Processor:
                 elif isinstance(item, Reading):
                     self._add_reading(item, message.topic, arrival_ns)
                 elif isinstance(item, Event):
-                    self.add_event(item)
+                    if item.key not in self.engine.state(item.unit).undone:
+                        self.add_event(item)
                 else:
                     spooled = Spooled(item, self.engine.speed_during(item), message.topic, arrival_ns)
                     self._waveform_queue.add(spooled, self.recorder.batch)

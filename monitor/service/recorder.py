@@ -188,6 +188,9 @@ class Recorder:
         self._to_store, self._journal = set(), []
 
     def _diagnosis(self, reading: Reading, diagnosis: Diagnosis) -> None:
+        newest_ns = self._engine.state(reading.unit).newest_by_channel_ns.values()
+        if reading.time_ns < max((each.get("waveform", 0) for each in newest_ns), default=0) - MINUTE_NS:
+            return
         # Of the axes that are measured together, the one that shows something is worth seeing.
         if diagnosis.finding != "none":
             self._findings_ns[reading.unit] = reading.time_ns

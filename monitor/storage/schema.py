@@ -117,7 +117,7 @@ MIGRATIONS = (
     );
     CREATE TABLE trend (                        -- what is left of the readings that `reading` has dropped
         unit TEXT NOT NULL,
-        time_ns INTEGER NOT NULL,               -- the start of an hour or, a month on, of a day
+        time_ns INTEGER NOT NULL,               -- the middle of an hour or, a month on, of a day
         axis TEXT NOT NULL,
         from_waveform INTEGER NOT NULL,
         sensor TEXT NOT NULL,

@@ -29,10 +29,9 @@ _RENAMING = (
     "DELETE FROM unit_state WHERE unit = :old",
     *(
         f"UPDATE OR REPLACE {table} SET unit = :new WHERE unit = :old"
-        for table in ("reading", "trend", "event")
+        for table in ("reading", "trend", "event", "undo_point")
     ),
     "UPDATE OR IGNORE waveform SET unit = :new WHERE unit = :old",
-    "DELETE FROM undo_point WHERE unit = :old",
     "UPDATE alert_change SET unit = :new, record = json_set(record, '$.unit', :new) WHERE unit = :old",
 )
 

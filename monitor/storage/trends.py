@@ -19,18 +19,20 @@ from monitor.model.times import DAY_NS, HOUR_NS
 _HOURLY_FOR_NS = 31 * DAY_NS
 _KEPT_FOR_NS = 400 * DAY_NS
 _WIDEN = "ON CONFLICT DO UPDATE SET low = min(low, excluded.low), high = max(high, excluded.high)"
-_NOT_YET_DAILY = f"unit = :unit AND time_ns < :cut_ns - {_HOURLY_FOR_NS} AND time_ns % {DAY_NS}"
+# A range has the time of its middle, which is noon for a day and half past for an hour.
+_IS_DAILY = f"time_ns % {DAY_NS} = {DAY_NS // 2}"
+_HALF_ITS_SPAN = f"iif({_IS_DAILY}, {DAY_NS // 2}, {HOUR_NS // 2})"
+_NOT_YET_DAILY = f"unit = :unit AND time_ns < :cut_ns - {_HOURLY_FOR_NS} AND NOT {_IS_DAILY}"
 _THINNING = (
-    f"INSERT INTO trend SELECT unit, time_ns / {HOUR_NS} * {HOUR_NS}, axis, from_waveform, sensor, key, "
-    "min(value), max(value) FROM reading, json_each(quantities) "
+    f"INSERT INTO trend SELECT unit, time_ns / {HOUR_NS} * {HOUR_NS} + {HOUR_NS // 2}, axis, "
+    "from_waveform, sensor, key, min(value), max(value) FROM reading, json_each(quantities) "
     f"WHERE unit = :unit AND time_ns < :cut_ns AND value NOT NULL GROUP BY 2, 3, 4, 5, 6 {_WIDEN}",
     "DELETE FROM reading WHERE unit = :unit AND time_ns < :cut_ns",
-    f"INSERT INTO trend SELECT unit, time_ns / {DAY_NS} * {DAY_NS}, axis, from_waveform, sensor, quantity, "
-    f"min(low), max(high) FROM trend WHERE {_NOT_YET_DAILY} GROUP BY 2, 3, 4, 5, 6 {_WIDEN}",
+    f"INSERT INTO trend SELECT unit, time_ns / {DAY_NS} * {DAY_NS} + {DAY_NS // 2}, axis, from_waveform, "
+    f"sensor, quantity, min(low), max(high) FROM trend WHERE {_NOT_YET_DAILY} GROUP BY 2, 3, 4, 5, 6 {_WIDEN}",
     f"DELETE FROM trend WHERE {_NOT_YET_DAILY}",
     f"DELETE FROM trend WHERE unit = :unit AND time_ns < :cut_ns - {_KEPT_FOR_NS}",
 )
-_IN_PERIOD = "WHERE unit = ? AND time_ns >= ? AND time_ns <= ?"
 _VALUES = msgspec.json.Decoder(dict[str, float | None])
 
 
@@ -125,9 +127,13 @@ _Part = tuple[tuple[str, str, int, str], NDArray[np.float64]]
 def _ranges(
     connection: sqlite3.Connection, unit: str, period_ns: tuple[int, int], quantities: Collection[str]
 ) -> Iterator[_Part]:
+    """A range that only reaches into the period is given at the period's end."""
     rows = connection.execute(
-        "SELECT quantity, axis, from_waveform, sensor, json_group_array(json_array(time_ns, low, high)) "
-        f"FROM trend {_IN_PERIOD} AND quantity IN (SELECT value FROM json_each(?)) GROUP BY 1, 2, 3, 4",
+        "SELECT quantity, axis, from_waveform, sensor, "
+        "json_group_array(json_array(min(max(time_ns, ?2), ?3), low, high)) FROM trend "
+        f"WHERE unit = ?1 AND time_ns BETWEEN ?2 - {DAY_NS} AND ?3 + {DAY_NS} "
+        f"AND time_ns + {_HALF_ITS_SPAN} > ?2 AND time_ns - {_HALF_ITS_SPAN} <= ?3 "
+        "AND quantity IN (SELECT value FROM json_each(?4)) GROUP BY 1, 2, 3, 4",
         [unit, *period_ns, msgspec.json.encode(list(quantities)).decode()],
     )
     for quantity, axis, from_waveform, sensor, found in rows:
@@ -140,7 +146,7 @@ def _readings(
     # A channel's rows are joined by SQLite and decoded in one go, which is several times as fast.
     rows = connection.execute(
         "SELECT axis, from_waveform, sensor, json_group_array(time_ns), group_concat(quantities, char(10)) "
-        f"FROM reading {_IN_PERIOD} GROUP BY 1, 2, 3",
+        "FROM reading WHERE unit = ? AND time_ns BETWEEN ? AND ? GROUP BY 1, 2, 3",
         [unit, *period_ns],
     )
     for axis, from_waveform, sensor, times, lines in rows:

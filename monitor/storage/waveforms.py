@@ -146,7 +146,12 @@ class WaveformLog:
             going.append(entry)
             if (needed_bytes := needed_bytes - entry.size_bytes) <= 0:
                 break
-        self._delete(going)
+        # The last to go may have been so large that there is room again for some of the others.
+        for entry in reversed(going):
+            if (needed_bytes + entry.size_bytes) <= 0:
+                needed_bytes += entry.size_bytes
+            else:
+                self._delete([entry])
 
     def _delete(self, entries: Iterable[_Entry]) -> None:
         self._connection.executemany("DELETE FROM waveform WHERE id = ?", [[each.id] for each in entries])

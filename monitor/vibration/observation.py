@@ -93,7 +93,7 @@ def _not_searched(record: PreparedRecord, geometry: Geometry) -> dict[str, str]:
     for part, order in orders.items():
         lines_hz = MULTIPLES * order * shaft_hz
         if order * record.turns < _LEAST_IMPACTS:
-            reasons[part] = f"it takes a record of {_LEAST_IMPACTS / order / shaft_hz:.2g} s"
+            reasons[part] = f"it takes a record of {float(f'{_LEAST_IMPACTS / order / shaft_hz:.2g}'):g} s"
         # A series takes two lines.
         elif np.count_nonzero(~at_shaft_harmonics(lines_hz, record)) < 2:
             reasons[part] = LIKE_THE_SHAFT

@@ -12,8 +12,8 @@ from monitor.catalog.normalise import compact
 from monitor.engine.unit_config import UnitConfig
 from monitor.engine.views import STATE_CODES, AlertView, MachineView, UnitView, gravest_first
 from monitor.model.errors import InputError, quote
-from monitor.model.events import NOTE, Event
-from monitor.model.times import DAY_NS, MINUTE_NS
+from monitor.model.events import NOTE, UNDONE, Event
+from monitor.model.times import DAY_NS, MINUTE_NS, SECOND_NS
 from monitor.service.operations import NotFoundError, Operations
 from monitor.storage.history import KeptWaveform
 from monitor.tables.textfiles import composed
@@ -22,6 +22,7 @@ from monitor.web.machines import Incident, MachineStatus, RankedMachine, worst
 
 _UNITS_PER_TURN = 200
 _SAME_GREASING_NS = MINUTE_NS
+_MOST_NEAR, _NEXT_ENTRY_NS = 100, 1000
 _LATELY_NS, _MOST_CLOSED = 30 * DAY_NS, 10
 
 
@@ -147,7 +148,7 @@ class Actions:
         return await self.operations.give_verdict(alert_id, given.verdict, given.by, given.words)
 
     async def report(self, unit: str, fields: dict[str, Any]) -> Event:
-        """A greasing that repeats the last one within a minute is a double tap, and that one is returned."""
+        """A repeat, or the same greasing within a minute, is a double tap, and the first is returned."""
         unit, report = self.unit(unit).config.id, Report.of(fields)
         time_ns = report.time_ns(time.time_ns(), self.operations.plant.zone)
         event = Event(
@@ -161,14 +162,17 @@ class Actions:
             report.found,
             report.bearing,
         )
-        if event.event != "greased" or report.time is not None:
-            await self.operations.report(event)
-            return event
+        near_ns = _SAME_GREASING_NS if event.event == "greased" and report.time is None else SECOND_NS
         async with self._reporting:
-            for last in await asyncio.to_thread(self.operations.history.events, unit, 1):
-                is_recent = abs(time_ns - last.time_ns) < _SAME_GREASING_NS
-                if is_recent and structs.replace(last, time_ns=time_ns) == event:
-                    return last
+            period_ns = time_ns - near_ns, time_ns + near_ns
+            near = await asyncio.to_thread(self.operations.history.events, unit, _MOST_NEAR, period_ns)
+            if same := next((each for each in near if structs.replace(each, time_ns=time_ns) == event), None):
+                return same
+            # The log has one entry of a kind for an instant, and a form's times are whole minutes.
+            names = {event.event, UNDONE.get(event.event)}
+            taken_ns = {each.time_ns for each in near if each.event in names}
+            while event.time_ns in taken_ns:
+                event.time_ns += _NEXT_ENTRY_NS
             await self.operations.report(event)
         return event
 

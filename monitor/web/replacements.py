@@ -4,14 +4,17 @@ A part number sets limits, so only someone who may set the plant up can change i
 only recorded, and the unit's page says so until it is taken over.
 """
 
-from collections.abc import Sequence
+import asyncio
+from collections.abc import Iterator, Sequence
 
 from monitor.catalog.normalise import compact
 from monitor.config.setup_changes import PART_NUMBER, NewValue
 from monitor.model.errors import InputError
 from monitor.model.events import UNDONE, Event
+from monitor.model.times import LATEST_NS
 from monitor.service.operations import Operations
 
+_MOST_EVENTS = 1000
 _NOT_ALLOWED = "Only Set up can change that."
 
 
@@ -20,13 +23,18 @@ async def follow(operations: Operations, event: Event, *, may_set_up: bool) -> s
     old = operations.unit(event.unit).config.bearing.designation
     if event.event != "replaced" or compact(event.bearing) in {"", compact(old)}:
         return ""
+    later = await asyncio.to_thread(
+        operations.history.events, event.unit, _MOST_EVENTS, (event.time_ns + 1, LATEST_NS)
+    )
+    if any(each.event == "replaced" for each in later):
+        return ""
     if not may_set_up:
         return f"It keeps the limits of its old part number. {_NOT_ALLOWED}"
     try:
         await operations.setup.change_part_number(event.unit, event.bearing, event.by)
     except InputError as error:
         return f"It keeps the limits of its old part number: {error}"
-    return f"It now has the limits of {event.bearing}."
+    return " ".join(_remarks(operations, event.unit)) or f"It now has the limits of {event.bearing}."
 
 
 async def take_back(operations: Operations, event: Event, by: str, *, may_set_up: bool) -> str:
@@ -40,8 +48,10 @@ async def take_back(operations: Operations, event: Event, by: str, *, may_set_up
     return "It has its old part number again."
 
 
-def doubt(operations: Operations, events: Sequence[Event]) -> str:
-    """Says if a unit may be judged as another bearing than it has. `events` are its own, the newest first."""
+def doubt(operations: Operations, unit: str, events: Sequence[Event]) -> str:
+    """Says if a unit may be judged as another bearing than it has. Its `events` have the newest first."""
+    if remarks := _remarks(operations, unit):
+        return " ".join(remarks)
     last = next((each for each in events if each.event in {"replaced", UNDONE["replaced"]}), None)
     if last is None or not last.bearing:
         return ""
@@ -70,9 +80,19 @@ def _change_for(operations: Operations, event: Event) -> NewValue | None:
 
 
 def _changes_in_force(operations: Operations, unit: str) -> list[NewValue]:
-    changes = (each.change for each in operations.plant.setup if each.state == "in force")
-    return [
-        each
-        for each in changes
-        if isinstance(each, NewValue) and (each.unit, each.key) == (unit, PART_NUMBER)
-    ]
+    return [change for change, _ in _outcomes(operations, unit)]
+
+
+def _remarks(operations: Operations, unit: str) -> list[str]:
+    """These say, for one, that the plant file's values for the former bearing still apply."""
+    return [remark for _, remarks in _outcomes(operations, unit) for remark in remarks]
+
+
+def _outcomes(operations: Operations, unit: str) -> Iterator[tuple[NewValue, Sequence[str]]]:
+    for change, state, remarks in operations.plant.setup:
+        if (
+            state == "in force"
+            and isinstance(change, NewValue)
+            and (change.unit, change.key) == (unit, PART_NUMBER)
+        ):
+            yield change, remarks

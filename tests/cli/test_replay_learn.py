@@ -189,3 +189,25 @@ def test_a_backfill_ends_the_open_alerts_in_influxdb_too(tmp_path, influx):
     assert influx.rows("SELECT * FROM bearing_alert")[-1]["withdrawn"] == "history_ended"
     assert influx.rows("SELECT * FROM bearing_status")[-1]["state"] == "critical"
     assert influx.count("temperature_c", "bearing_reading") == len(dump(tmp_path, "reading")[0]) == 108
+
+
+def test_readings_from_before_the_bearing_was_fitted_teach_nothing(tmp_path):
+    installed = time.strftime("%Y-%m-%d", time.gmtime(END_S + 5 * DAY_S))
+    assert "Has no normal" in learn(plant(tmp_path, [FAN | {"installed": installed}]), rows("fan", LOUD)).err
+
+
+def test_a_later_file_brings_its_replacement_and_its_greasing(tmp_path):
+    learn(plant(tmp_path), rows("fan", LOUD, end_s=END_S - 30 * DAY_S))
+    work = [
+        {"time": END_S - days * DAY_S, "unit": "fan", "event": name}
+        for days, name in ((9, "replaced"), (1, "greased"))
+    ]
+    learn(tmp_path, rows("fan", hours=200) + work)
+    now = status(tmp_path, "fan")
+    assert (now["running_hours"], now["running_hours_since_greasing"]) == pytest.approx(
+        (30 * 24, 22 * 24), abs=2
+    )
+    assert (now["normal_acceleration_rms_g"], len(dump(tmp_path, "event")[0])) == (
+        pytest.approx(0.2, rel=0.02),
+        2,
+    )

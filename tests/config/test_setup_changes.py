@@ -5,7 +5,7 @@ import yaml
 
 from monitor.config.asset_upload import read_upload
 from monitor.config.settings import AssetListSettings
-from monitor.config.setup_changes import Assignment, ListUpload, NewUnit, NewValue
+from monitor.config.setup_changes import Assignment, ListUpload, NewUnit, NewValue, TakeBack
 from monitor.config.setup_limits import CRITICAL_MM_S, WARNING_C, WARNING_MM_S, limits_in_force
 from monitor.config.setup_preview import preview_of
 from monitor.model.errors import InputError
@@ -136,3 +136,32 @@ def test_a_damaged_database_leaves_the_commands_their_messages(site, content, tm
     assert "is damaged" in run_cli("backup", tmp_path / "copy", "-c", site.file).err
     site.write(FAN, web={"port": 0})
     assert "Give --url" in run_cli("status", "-c", site.file).err
+
+
+def test_an_upload_says_which_area_it_lacks_and_which_limit_rises_with_a_lost_column(site):
+    site.write(FAN | {"area": "hall", "rated_power_kw": 5}, areas={"hall": {"ambient_c": 20}})
+    warnings = " ".join(site.upload("id,bearing,rpm,area\nfan,UCP205D1,1450,yard\n").warnings)
+    assert ("in the area 'hall'" in warnings, "1.8 mm/s would rise to 4.5 mm/s" in warnings) == (True, True)
+
+
+def test_the_report_does_not_overwrite_a_list_that_an_upload_stands_in_for(site, tmp_path):
+    (own := tmp_path / "own.csv").write_text("id,bearing\nfan,6205\n")
+    site.file.write_text("units: own.csv")
+    site.upload("id,bearing\nfan,6206\n")
+    assert "is the plant's asset list" in run_cli("report", "-c", site.file, "--out", own).err
+
+
+def test_a_bearing_that_is_added_again_keeps_its_limit(site):
+    site.change(added := NewUnit("mill", {"bearing": "6205"}, by="Ana"))
+    site.change(NewValue("mill", WARNING_C, 70, by="Ana"))
+    site.change(TakeBack(added.time_ns, added.words, by="Ana"))
+    site.change(NewUnit("mill", {"bearing": "6205", "rpm": "900"}, by="Ana"))
+    assert site.limits("mill")[WARNING_C].value == 70
+
+
+def test_a_class_that_the_plant_file_sets_later_holds_beside_the_pages_velocity(site):
+    site.change(
+        NewValue("fan", WARNING_MM_S, 2, {"alerts.high_vibration.machine_class": "medium_flexible"}, by="Ana")
+    )
+    site.write(FAN, alerts={"high_vibration": {"machine_class": "medium_rigid"}})
+    assert site.limits("fan")[CRITICAL_MM_S].value == 4.5

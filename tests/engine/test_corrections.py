@@ -5,8 +5,9 @@ import pytest
 from monitor.engine.commands import AcceptNormal, Judgement, Undo
 from monitor.engine.lifecycle import LogEntry
 from monitor.model.events import Event
-from tests.support.engine import stored
-from tests.support.machines import SOUND, Fan1
+from monitor.model.times import HOUR_NS
+from tests.support.engine import Fan, stored
+from tests.support.machines import AT_REST, SOUND, Fan1
 
 LOUD = SOUND | {"acceleration_rms_g": 1.3}
 ACCOUNTS = (
@@ -28,11 +29,11 @@ def accept(fan, rule):
     fan.process(AcceptNormal("de", rule, LogEntry(fan.now_ns)))
 
 
-def mistaken(fan, event, **details):
+def mistaken(fan, event, hours_ago=0, **details):
     """Reports the event, and returns what takes it back."""
     before = stored(fan.engine.state("de"))
-    fan.process(Event("de", fan.now_ns, event, **details))
-    return lambda: fan.process(Undo("de", event, before, LogEntry(fan.now_ns)))
+    fan.process(reported := Event("de", fan.now_ns - hours_ago * HOUR_NS, event, **details))
+    return lambda: fan.process(Undo("de", reported, before, LogEntry(fan.now_ns)))
 
 
 def verdicts(fan):
@@ -116,9 +117,51 @@ def test_the_alert_that_a_mistaken_replacement_ended_returns_at_once(values, hou
     assert fan.open() == before
 
 
-def test_an_undo_calls_nobody_out_for_heat_that_has_passed_since():
-    fan = learned(alerts={"learning": {"enabled": False}}).run(8, de=SOUND | {"temperature_c": 110})
-    undo = mistaken(fan, "replaced")
-    count = len(fan.run(30, de=SOUND).changes)
+def test_an_alert_returns_although_the_machine_has_stood_still_since():
+    fan = learned().run(8, de=SOUND | {"velocity_rms_mm_s": 15, "speed_rpm": 1450})
+    before, undo = fan.open(), mistaken(fan, "replaced")
+    fan.run(2, de=AT_REST | {"speed_rpm": 0})
     undo()
-    assert fan.changes[count:] == []
+    assert fan.open() == before == {"de high_vibration critical"}
+
+
+@pytest.mark.parametrize("event", ["greased", "replaced"])
+@pytest.mark.parametrize("hours_ago", [0, 20])
+def test_the_hours_since_a_slip_count_at_the_duty_that_they_had(event, hours_ago):
+    fan, twin = learned(), learned()
+    undo = mistaken(fan, event, hours_ago)
+    for each in (fan, twin):
+        each.run(40, de=SOUND | {"temperature_c": 92, "speed_rpm": 1450})
+        each.run(60, de=AT_REST | {"speed_rpm": 0}).run(1, de=SOUND | {"speed_rpm": 1450})
+    undo()
+    keys = ("relubrication_used_pct", "rating_life_used_pct", "running_hours")
+    assert [fan.status()[key] for key in keys] == pytest.approx(
+        [twin.status()[key] for key in keys], rel=0.01
+    )
+
+
+@pytest.mark.parametrize(
+    ("values", "bearing", "alerts", "after"),
+    [
+        ({"temperature_c": 125}, {"temperature_max_c": 110}, {}, ("updated", "critical", 110)),
+        ({"temperature_c": 125}, {"temperature_max_c": 90}, {}, ("updated", "critical", 90)),
+        (
+            {"temperature_c": 105},
+            {"temperature_max_c": 110},
+            {"overheating": {"warning_c": 80}},
+            ("eased", "warning", 80),
+        ),
+        ({"temperature_c": 105}, {"temperature_max_c": 110}, {}, ("cleared", "critical", 100)),
+        ({"temperature_c": -30}, {"temperature_min_c": -20}, {}, ("updated", "warning", -20)),
+        ({"temperature_c": -30}, {"temperature_min_c": -40}, {}, ("cleared", "warning", -15)),
+        ({"velocity_rms_mm_s": 12}, {}, {"high_vibration": {"critical_mm_s": 9}}, ("updated", "critical", 9)),
+    ],
+)
+def test_a_changed_limit_ends_an_alert_only_if_the_value_is_inside_the_new_one(
+    values, bearing, alerts, after
+):
+    fan = Fan()
+    (raised,) = [change for minute in range(3) for change in fan.read(minute, **values)]
+    changed = fan.restarted(bearing={"designation": "UCP205D1"} | bearing, alerts=alerts)
+    (change,) = changed.start(raised.time_ns + HOUR_NS)
+    assert (change.id, (change.change, change.severity, change.limit)) == (raised.id, after)

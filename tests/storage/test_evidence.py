@@ -61,7 +61,10 @@ def test_a_year_of_readings_is_kept_in_few_rows_and_loses_no_spike(store):
     end_ns = START_NS + 500 * DAY_NS
     (year,) = store.history.trends("fan", (end_ns - 366 * DAY_NS, end_ns), 600, ["temperature_c"])
     assert (year.lows.min(), year.highs.max()) == (-20, 99)
-    assert (year.times_ns[0], np.diff(year.times_ns).max() < 2 * DAY_NS) == (end_ns - 366 * DAY_NS, True)
+    assert np.diff(year.times_ns, prepend=end_ns - 366 * DAY_NS).max() < 2 * DAY_NS
+    spike_ns = START_NS + 23_000 * HOUR_NS // 2
+    (zoomed,) = store.history.trends("fan", (spike_ns - 1, spike_ns + 1), 600, ["temperature_c"])
+    assert zoomed.lows.min() == -20
     (everything,) = store.history.trends("fan", (0, end_ns), 10**9, ["temperature_c"])
     assert 1200 < len(everything.times_ns) < 1400
     assert 400 <= (end_ns - everything.times_ns[0]) / DAY_NS <= 405
@@ -96,6 +99,16 @@ def test_the_file_stays_within_the_cap(store):
         keep(store, range(25), unit=f"unit-{unit}")
     store.close()
     assert store.path.stat().st_size - empty_bytes < (40 + 25) * SIZE_BYTES
+
+
+def test_a_lower_cap_drops_a_long_record_and_not_the_evidence_that_fits(store):
+    keep(store, range(3), alerts=[1])
+    long = new(3)
+    long.waveform.samples = np.zeros(100_000)
+    store.commit(Batch(waveforms=[long]), 0)
+    store.max_waveform_bytes = 2.5 * SIZE_BYTES
+    store.commit(Batch(), 0)
+    assert hours_of(store) == [0, 1]
 
 
 def test_a_cap_of_nothing_keeps_nothing(store):

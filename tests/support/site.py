@@ -22,11 +22,15 @@ def thousand_units():
         return time.strftime("%Y-%m-%d", time.gmtime(time.time() - days * 86_400))
 
     return [
-        *(unit(f"unit-{n:03}", area=f"area-{n % 4}") for n in range(930)),
+        *(unit(f"unit-{n:03}", area=f"area-{n % 4}") for n in range(928)),
         *(unit(f"loft-{n:02}", area="loft", last_greased=days_ago(100)) for n in range(60)),
         *(unit(f"dry-{n}", area="cellar", last_greased=days_ago(200 - n)) for n in range(3)),
         unit("soon", area="cellar", last_greased=days_ago(45)),
-        *(unit(f"{name}-{end}", machine=f"{name}/1") for name in ("press", "mill") for end in ("de", "nde")),
+        *(
+            unit(f"{name}-{end}", machine=f"{name}/1")
+            for name in ("press", "mill", "saw")
+            for end in ("de", "nde")
+        ),
         unit(ODD, area=ODD, machine=ODD, last_greased=days_ago(200)),
         unit("bare", bearing={"temperature_max_c": 95}, rpm=None),
     ]

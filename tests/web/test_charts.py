@@ -104,6 +104,15 @@ def test_a_machine_has_each_bearings_worst_axis_and_its_events(store):
     assert [mark["label"] for mark in answer["marks"]] == ["nde: Greased"]
 
 
+def test_a_sensor_that_has_fallen_silent_does_not_stand_for_its_bearing(store):
+    readings = [
+        Reading("de", NOW_NS - days * DAY_NS, {"velocity_rms_mm_s": value}, sensor=name)
+        for name, days, value in (("old", 59, 4), ("new", 0, 3))
+    ]
+    (chart,) = charts_of(store, [*readings, Reading("nde", NOW_NS, {"velocity_rms_mm_s": 1})])["charts"]
+    assert chart["lines"][0]["label"] == "de, new"
+
+
 @settings(max_examples=40, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(
     st.data(), st.sampled_from(list(QUANTITIES)), st.sets(st.integers(-HOUR_NS, 9000 * DAY_NS), min_size=1)

@@ -13,7 +13,7 @@ from monitor.simulate.signals import housing_acceleration_g
 from tests.support.cli import run_cli
 from tests.support.forked import ForkedService
 from tests.support.servers import wait_for
-from tests.support.service import hot
+from tests.support.service import FAN, hot
 
 
 def test_machines_come_worst_first_and_a_lone_unit_is_one(site):
@@ -150,3 +150,104 @@ def test_an_undo_and_a_late_verdict_outlast_a_crash_and_reach_influxdb(tmp_path,
         ("cleared", "confirmed"),
         ("raised", None),
     ]
+
+
+def test_two_greasings_in_one_minute_are_both_kept_and_a_repeat_is_not(site):
+    unit, minute = site.fresh_unit(), time.strftime("%Y-%m-%dT%H:%MZ", time.gmtime(time.time() - 86_400))
+    for grams in (50, 5, 5):
+        site.http.post(f"/api/units/{unit}/events", json={"event": "greased", "time": minute, "grams": grams})
+    assert site.service.rows(f"SELECT grams FROM event WHERE unit = '{unit}' ORDER BY time_ns") == [
+        (50,),
+        (5,),
+    ]
+
+
+def test_an_incidents_verdict_leaves_that_of_its_closed_alert(site):
+    first, second = site.overheat("saw-de"), site.overheat("saw-nde")
+    site.http.post(f"/api/alerts/{first['id']}/verdict", json={"verdict": "confirmed"})
+    site.http.post("/api/units/saw-de/events", json={"event": "replaced"})
+    site.http.post(f"/api/alerts/{second['incident']}/verdict", json={"verdict": "false_alarm"})
+    assert [each[0] for each in site.events("saw-de")] == ["confirmed", "replaced"]
+    assert site.alert("saw-nde")["verdict"] == "false_alarm"
+    site.http.post("/api/units/saw-nde/events", json={"event": "replaced"})
+
+
+def test_without_the_right_to_set_up_a_new_part_number_is_recorded_and_pointed_out(site):
+    unit = site.fresh_unit()
+    site.http.post(f"/api/units/{unit}/events", json={"event": "replaced", "bearing": "6205"})
+    assert site.unit(unit)["bearing"] == "UCP205D1"
+    assert "The crew fitted 6205, but it is still judged as UCP205D1" in site.http.get(f"/units/{unit}").text
+    undo(site.http, unit)
+    assert "Check its part number" not in site.http.get(f"/units/{unit}").text
+
+
+def waveforms(unit, ages_min, scale=1, **options):
+    rng = np.random.default_rng(3)
+    for age_min in ages_min:
+        samples = (
+            (scale * housing_acceleration_g(rng, 1450, unbalance_mm_s=1 / scale, **options)).round(4).tolist()
+        )
+        yield (
+            f"{unit}/waveform",
+            {"time": time.time() - 60 * age_min, "sample_rate_hz": 12_800, "samples": samples},
+        )
+
+
+def test_damage_is_neither_a_baseline_nor_normal_nor_hidden_by_a_verdict_or_a_late_record(
+    tmp_path, mosquitto
+):
+    with (
+        ForkedService(tmp_path, mosquitto) as service,
+        httpx.Client(base_url=service.url, trust_env=False) as http,
+    ):
+        mosquitto.publish(*waveforms("fan", range(200, 150, -1)), *waveforms("fan", range(150, 135, -1), 8))
+        service.wait_until_idle(65)
+        (alert,) = service.open_alerts()
+        http.post(f"/api/alerts/{alert['id']}/verdict", json={"verdict": "false_alarm"})
+        assert "Take as normal" in http.get("/units/fan").text
+
+        mosquitto.publish(
+            *waveforms("fan", range(135, 125, -1), 8, defect_order=3.585), *waveforms("fan", [900])
+        )
+        service.wait_until_idle(76)
+        (alert,), page = service.open_alerts(), http.get("/units/fan").text
+        assert (alert["finding"], "verdict" in alert, "No damage shows" in page) == (
+            "outer_race",
+            False,
+            False,
+        )
+        http.post(f"/api/alerts/{alert['id']}/verdict", json={"verdict": "false_alarm"})
+        assert http.post("/forms/normal", data={"alert": alert["id"]}).status_code == 422
+
+        http.post("/api/units/fan/events", json={"event": "sensor_replaced", "time": time.time() - 3600})
+        mosquitto.publish(*waveforms("fan", [1], defect_order=3.585))
+        service.wait_until_idle(77)
+        assert {
+            each["finding"] for each in http.get("/api/units/fan/waveforms").json() if each["baseline"]
+        } == {"none"}
+
+
+def test_an_undo_outlasts_a_renaming_and_the_brokers_repeat_of_the_event(tmp_path, mosquitto):
+    with (
+        ForkedService(tmp_path, mosquitto) as service,
+        httpx.Client(base_url=service.url, trust_env=False) as http,
+    ):
+        mosquitto.publish(*hot())
+        wait_for(service.open_alerts, "the alert")
+        replaced = {"event": "replaced", "time": int(time.time())}
+        mosquitto.publish(("fan/event", replaced))
+        service.wait_until_idle(4)
+        service.stop()
+        service.settings["units"] = [FAN | {"id": "blower", "formerly": "fan"}]
+        service.start()
+        undo(http, "blower")
+        mosquitto.publish(("blower/event", replaced))
+        service.wait_until_idle(1)
+        assert [each["severity"] for each in service.open_alerts()] == ["critical"]
+
+        for part, age_s in (("6305", 0), ("6204", 86_400)):
+            http.post(
+                "/api/units/blower/events",
+                json={"event": "replaced", "bearing": part, "time": time.time() - age_s},
+            )
+        assert http.get("/api/units/blower").json()["bearing"] == "6305"

@@ -131,16 +131,13 @@ class UsageCounter(ABC, Generic[AccountT, AllowanceT]):
 
     def open(self, since_ns: int, origin: Origin) -> AccountT:
         """Starts a new account, which may have begun before the newest reading."""
-        self._store(account := self._new(since_ns, origin))
-        self.catch_up()
-        return account
-
-    def catch_up(self) -> None:
-        """Counts up to the newest reading. Of that time, only a standstill that still lasts is known."""
-        state, account = self.unit.state, self.account()
-        if account and state.newest_ns is not None and state.newest_ns > account.counted_to_ns:
-            self._count(account, max(account.counted_to_ns, state.stopped_since_ns or state.newest_ns), None)
+        state, account = self.unit.state, self._new(since_ns, origin)
+        self._store(account)
+        # Of the time before the newest reading, only a standstill that still lasts is known.
+        if state.newest_ns is not None and state.newest_ns > since_ns:
+            self._count(account, max(since_ns, state.stopped_since_ns or state.newest_ns), None)
             self._count(account, state.newest_ns, False)
+        return account
 
     def at(self, time_ns: int) -> AccountT | None:
         """Returns a copy of the account as it will stand if the last duty goes on."""

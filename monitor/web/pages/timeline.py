@@ -11,6 +11,7 @@ from monitor.storage.history import ALL_TIME_NS, History
 from monitor.web.pages.wording import title
 
 _BY_THE_CREW = ("acknowledged", "shelved", "unshelved")
+_VERDICT_TITLES = set(map(title, VERDICTS))
 _UNMARKED = {"undo", *UNDONE.values(), *VERDICTS}
 
 
@@ -35,15 +36,12 @@ def timeline(
     """Returns the newest first. It blocks."""
     entries: list[TimelineEntry] = []
     for unit in units:
-        records = history.alert_records(unit, limit, period_ns)
-        # A verdict is listed as an event.
-        entries += (_of_a_change(each) for each in records if not _gives_a_verdict(each))
-        entries += map(_of_an_event, history.events(unit, limit, period_ns))
+        events = list(map(_of_an_event, history.events(unit, limit, period_ns)))
+        # A verdict on an open alert is also a change of that alert, which would list it twice.
+        verdicts_ns = {each.time_ns for each in events if each.what in _VERDICT_TITLES}
+        changes = map(_of_a_change, history.alert_records(unit, limit, period_ns))
+        entries += [*(each for each in changes if each.time_ns not in verdicts_ns), *events]
     return sorted(entries, key=lambda each: -each.time_ns)[:limit]
-
-
-def _gives_a_verdict(record: dict[str, Any]) -> bool:
-    return record["change"] == "updated" and "verdict" in record
 
 
 def _of_a_change(record: dict[str, Any]) -> TimelineEntry:

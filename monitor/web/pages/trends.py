@@ -36,6 +36,7 @@ _STEPS = 600
 _MOST_MARKS = 200
 _GAP_IN_PAUSES = 5
 _COLD_SHOWN_WITHIN_K = 15
+_SILENT_AFTER_NS = 2 * DAY_NS
 _SHORTEST_NS = 10 * MINUTE_NS
 _PROMINENT = [name for name, each in QUANTITIES.items() if each.prominent]
 _Seconds = Annotated[float | None, Query(ge=0, le=LATEST_NS // SECOND_NS)]
@@ -127,20 +128,27 @@ def trend_charts(
 
 
 def _lines_of_channels(channels: list[Trend]) -> list[_Line]:
-    """Draws those of one unit that end highest, in their own order."""
-    ranked = sorted(range(len(channels)), key=lambda index: -channels[index].highs[-1])
-    shown = (channels[index] for index in sorted(ranked[:_MOST_CHANNELS]))
+    """Draws the worst channels of one unit."""
+    shown = sorted(_worst_first(channels)[:_MOST_CHANNELS], key=_channel_of)
     return [_Line(_channel_of(each) or "sensor", colour, each) for colour, each in enumerate(shown)]
 
 
 def _lines_of_bearings(channels: Mapping[str, list[Trend]]) -> list[_Line]:
-    """Draws each bearing's channel that ends highest. A bearing has the same colour in every chart."""
+    """Draws each bearing's worst channel. A bearing has the same colour in every chart."""
     lines = []
     for colour, (unit, own) in enumerate(channels.items()):
-        if worst := max(own, key=lambda each: each.highs[-1], default=None):
+        for worst in _worst_first(own)[:1]:
             channel = _channel_of(worst) if len(own) > 1 else ""
             lines.append(_Line(f"{unit}, {channel}" if channel else unit, colour, worst))
     return lines
+
+
+def _worst_first(channels: list[Trend]) -> list[Trend]:
+    """Those that end highest come first, but a channel that has fallen silent comes after all the others."""
+    newest_ns = max((each.times_ns[-1] for each in channels), default=0)
+    return sorted(
+        channels, key=lambda each: (newest_ns - each.times_ns[-1] > _SILENT_AFTER_NS, -each.highs[-1])
+    )
 
 
 def _channel_of(trend: Trend) -> str:

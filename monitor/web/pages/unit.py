@@ -45,7 +45,7 @@ async def unit_page(
         undoable=undo_point and undo_point.event,
         span=span if span in SPANS else "7d",
         spans=SPANS,
-        part_number_doubt=replacements.doubt(operations, events),
+        part_number_doubt=replacements.doubt(operations, config.id, events),
         evidence=await evidence_of(actions, config),
         sheet=[]
         if config.is_ambient_sensor

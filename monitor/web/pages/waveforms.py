@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from fastapi import APIRouter, Request, Response
 
 from monitor.engine.unit_config import UnitConfig
+from monitor.model.events import SENSOR_REPLACED
 from monitor.model.findings import LatestDiagnosis
 from monitor.web.actions import Actions, ActionsDep, dropped_waveform
 from monitor.web.pages import wording
@@ -14,6 +15,8 @@ from monitor.web.pages.spectra import baseline_of, diagnosis_chart, waveform_cha
 from monitor.web.records import json_response
 
 router = APIRouter()
+
+_MOST_EVENTS = 1000
 
 
 class Evidence(NamedTuple):
@@ -39,6 +42,12 @@ async def waveforms_page(request: Request, actions: ActionsDep, unit: str, recor
     chosen = next((each for each in kept if str(each.id) == record), None) or max(
         latest, key=lambda each: each.finding not in {None, "none"}, default=None
     )
+    baseline, since = baseline_of(chosen, kept) if chosen else None, []
+    if chosen and baseline:
+        period_ns = baseline.time_ns, chosen.time_ns
+        since = await asyncio.to_thread(
+            actions.operations.history.events, view.config.id, _MOST_EVENTS, period_ns
+        )
     return page(
         request,
         "waveforms.html",
@@ -46,7 +55,9 @@ async def waveforms_page(request: Request, actions: ActionsDep, unit: str, recor
         kept=kept,
         chosen=chosen,
         is_gone=bool(record) and not (chosen and str(chosen.id) == record),
-        baseline=chosen and baseline_of(chosen, kept),
+        baseline=baseline,
+        is_baseline_outdated=any(each.event in {"replaced", SENSOR_REPLACED} for each in since),
+        cap_mb=actions.operations.plant.settings.history.waveforms_max_mb,
         latest_ids={(each.axis, each.sensor): each.id for each in reversed(kept)}.values(),
         channel_name=wording.channel_name,
     )
