@@ -177,7 +177,7 @@ class Service:
         """Returns the new plant's senders, or None if the old plant stays."""
         health = self._loop.health
         try:
-            partition, senders, stored = await asyncio.to_thread(self._prepare, request)
+            partition, senders, stored, waiting = await asyncio.to_thread(self._prepare, request)
             if request:
                 await self._save(request.change)
             await self._loop.switch_to(partition, stored)
@@ -197,17 +197,21 @@ class Service:
             request.answer.put_nowait(None)
         else:
             log.info("Reloaded the plant file. Units: %d", len(partition.plant.settings.units))
+        if waiting:
+            log.warning("The changes to %s take effect at the next start", " and ".join(waiting))
         return senders
 
-    def _prepare(self, request: _PageRequest | None) -> tuple[Partition, Senders, Stored]:
-        """Loads and checks all that a reload needs, and changes nothing. It blocks."""
+    def _prepare(self, request: _PageRequest | None) -> tuple[Partition, Senders, Stored, list[str]]:
+        """Loads and checks all that a reload needs, and changes nothing. It blocks.
+
+        The list has the changed sections that wait for a restart.
+        """
         old = self._loop.processor.partition
         plant = setup.loaded_again(old.plant, self._store.path, request.change if request else None)
         fixed = {key: getattr(old.plant.settings, key) for key in _NEED_A_RESTART}
         if not request:
             log_warnings(plant)
-        if changed := [key for key, value in fixed.items() if getattr(plant.settings, key) != value]:
-            log.warning("The changes to %s take effect at the next start", " and ".join(changed))
+        waiting = [key for key, value in fixed.items() if getattr(plant.settings, key) != value]
         settings = plant.settings.model_copy(update=fixed)
         partition = partition_of(
             replace(plant, settings=settings, broker=old.plant.broker, influxdb=old.plant.influxdb), old.area
@@ -215,7 +219,7 @@ class Service:
         if request:
             request.check(old.plant, partition.plant)
         senders = Senders(partition.plant, self._store)
-        return partition, senders, partition.with_adopted(files.stored_states(self._store.path))
+        return partition, senders, partition.with_adopted(files.stored_states(self._store.path)), waiting
 
     async def _save(self, change: SetupChange) -> None:
         try:

@@ -29,7 +29,8 @@ _THINNING = (
     f"WHERE unit = :unit AND time_ns < :cut_ns AND value NOT NULL GROUP BY 2, 3, 4, 5, 6 {_WIDEN}",
     "DELETE FROM reading WHERE unit = :unit AND time_ns < :cut_ns",
     f"INSERT INTO trend SELECT unit, time_ns / {DAY_NS} * {DAY_NS} + {DAY_NS // 2}, axis, from_waveform, "
-    f"sensor, quantity, min(low), max(high) FROM trend WHERE {_NOT_YET_DAILY} GROUP BY 2, 3, 4, 5, 6 {_WIDEN}",
+    f"sensor, quantity, min(low), max(high) FROM trend WHERE {_NOT_YET_DAILY} "
+    f"GROUP BY 2, 3, 4, 5, 6 {_WIDEN}",
     f"DELETE FROM trend WHERE {_NOT_YET_DAILY}",
     f"DELETE FROM trend WHERE unit = :unit AND time_ns < :cut_ns - {_KEPT_FOR_NS}",
 )

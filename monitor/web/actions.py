@@ -13,7 +13,7 @@ from monitor.engine.unit_config import UnitConfig
 from monitor.engine.views import STATE_CODES, AlertView, MachineView, UnitView, gravest_first
 from monitor.model.errors import InputError, quote
 from monitor.model.events import NOTE, UNDONE, Event
-from monitor.model.times import DAY_NS, MINUTE_NS, SECOND_NS
+from monitor.model.times import DAY_NS, MINUTE_NS
 from monitor.service.operations import NotFoundError, Operations
 from monitor.storage.history import KeptWaveform
 from monitor.tables.textfiles import composed
@@ -23,6 +23,7 @@ from monitor.web.machines import Incident, MachineStatus, RankedMachine, worst
 _UNITS_PER_TURN = 200
 _SAME_GREASING_NS = MINUTE_NS
 _MOST_NEAR, _NEXT_ENTRY_NS = 100, 1000
+_SAME_TIME_NS = _MOST_NEAR * _NEXT_ENTRY_NS
 _LATELY_NS, _MOST_CLOSED = 30 * DAY_NS, 10
 
 
@@ -162,7 +163,7 @@ class Actions:
             report.found,
             report.bearing,
         )
-        near_ns = _SAME_GREASING_NS if event.event == "greased" and report.time is None else SECOND_NS
+        near_ns = _SAME_GREASING_NS if event.event == "greased" and report.time is None else _SAME_TIME_NS
         async with self._reporting:
             period_ns = time_ns - near_ns, time_ns + near_ns
             near = await asyncio.to_thread(self.operations.history.events, unit, _MOST_NEAR, period_ns)

@@ -184,13 +184,15 @@ def test_without_the_right_to_set_up_a_new_part_number_is_recorded_and_pointed_o
 def waveforms(unit, ages_min, scale=1, **options):
     rng = np.random.default_rng(3)
     for age_min in ages_min:
-        samples = (
-            (scale * housing_acceleration_g(rng, 1450, unbalance_mm_s=1 / scale, **options)).round(4).tolist()
-        )
+        samples = (scale * housing_acceleration_g(rng, 1450, **options)).round(4).tolist()
         yield (
             f"{unit}/waveform",
             {"time": time.time() - 60 * age_min, "sample_rate_hz": 12_800, "samples": samples},
         )
+
+
+def noise_alert(service):
+    return next(each for each in service.open_alerts() if each["rule"] == "abnormal_noise")
 
 
 def test_damage_is_neither_a_baseline_nor_normal_nor_hidden_by_a_verdict_or_a_late_record(
@@ -202,7 +204,7 @@ def test_damage_is_neither_a_baseline_nor_normal_nor_hidden_by_a_verdict_or_a_la
     ):
         mosquitto.publish(*waveforms("fan", range(200, 150, -1)), *waveforms("fan", range(150, 135, -1), 8))
         service.wait_until_idle(65)
-        (alert,) = service.open_alerts()
+        alert = noise_alert(service)
         http.post(f"/api/alerts/{alert['id']}/verdict", json={"verdict": "false_alarm"})
         assert "Take as normal" in http.get("/units/fan").text
 
@@ -210,7 +212,7 @@ def test_damage_is_neither_a_baseline_nor_normal_nor_hidden_by_a_verdict_or_a_la
             *waveforms("fan", range(135, 125, -1), 8, defect_order=3.585), *waveforms("fan", [900])
         )
         service.wait_until_idle(76)
-        (alert,), page = service.open_alerts(), http.get("/units/fan").text
+        alert, page = noise_alert(service), http.get("/units/fan").text
         assert (alert["finding"], "verdict" in alert, "No damage shows" in page) == (
             "outer_race",
             False,

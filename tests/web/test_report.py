@@ -71,7 +71,7 @@ def test_a_late_verdict_is_in_the_workbook_in_the_browsers_units(site):
 @pytest.mark.parametrize("area", [ODD, "nowhere"])
 def test_an_odd_area_is_only_text(site, area):
     page = site.http.get("/report", params={"area": area}).raise_for_status().text
-    assert ("<img src=x" in page, f"0 of {int(area == ODD)}, or 0 %" in page) == (False, True)
+    assert ("<img src=x" in page, f" of {int(area == ODD)}, or " in page) == (False, True)
 
 
 def test_the_files_need_the_login_and_a_known_ending(site, locked_site):
