@@ -139,6 +139,10 @@ class Engine:
         monitor = self._monitors[unit]
         return snapshots.health(monitor.unit, has_failed=monitor.has_failed())
 
+    def has_learned_level(self, unit: str) -> bool:
+        """Tells whether the normal of a vibration or sound level is known well enough to judge by."""
+        return snapshots.has_learned_level(self._monitors[unit].unit)
+
     def machines(self) -> list[MachineView]:
         views = (machine.view() for machine in self._machines)
         return [view for view in views if not self.configs[view.units[0]].is_ambient_sensor]

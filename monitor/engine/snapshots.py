@@ -67,8 +67,11 @@ def unit_view(unit: Unit, *, has_failed: bool) -> UnitView:
         ambient_c=unit.latest_ambient_c(),
         last_heard_ns=state.liveness.last_ns,
         out_of_service=state.out_of_service,
-        has_learned_level=any(any(tracks_of(unit, name)) for name in state.learned.tracks),
     )
+
+
+def has_learned_level(unit: Unit) -> bool:
+    return any(any(tracks_of(unit, name)) for name in unit.state.learned.tracks)
 
 
 def silence_view(unit: Unit) -> SilenceView:

@@ -61,8 +61,6 @@ class UnitView(Struct, frozen=True):
     """This is the latest from its own or its area's sensor, else the fixed one."""
     last_heard_ns: int | None
     out_of_service: LogEntry | None
-    has_learned_level: bool
-    """The normal of a vibration or sound level is known well enough to judge by."""
 
 
 class SilenceView(NamedTuple):
@@ -138,6 +136,8 @@ class PlantView(Protocol):
     def view(self, unit: str) -> UnitView: ...
 
     def condition(self, unit: str) -> str: ...
+
+    def has_learned_level(self, unit: str) -> bool: ...
 
     def machines(self) -> list[MachineView]: ...
 

@@ -48,7 +48,7 @@ class Survey:
             if not view.config.is_ambient_sensor:
                 self.bearing_count += 1
                 limit_s = self._silence_limits_s.get(view.config.id, math.inf)
-                if reason := why_unwatched(view, limit_s, self.now_ns):
+                if reason := why_unwatched(self._views, view, limit_s, self.now_ns):
                     self.unwatched[view.config.id] = Unwatched(view, reason)
         tasks, undated, without_interval = self._views.greasing_round(units, self.now_ns, self.days)
         self.greasings += tasks

@@ -2,7 +2,7 @@
 
 import math
 
-from monitor.engine.views import UnitView
+from monitor.engine.views import PlantView, UnitView
 from monitor.model.alerts import SILENCE_RULE
 from monitor.model.quantities import VELOCITY
 from monitor.model.times import MINUTE_NS, SECOND_NS
@@ -24,7 +24,7 @@ REASONS = (*UNKNOWN_REASONS, _OUT_OF_SERVICE)
 _STORED_WITHIN_NS = 2 * MINUTE_NS
 
 
-def why_unwatched(view: UnitView, silence_limit_s: float, now_ns: int) -> str:
+def why_unwatched(views: PlantView, view: UnitView, silence_limit_s: float, now_ns: int) -> str:
     """Returns one of `REASONS`, or nothing.
 
     Silence goes by the clock. The engine counts it only while it listens, but a bearing is no better watched
@@ -43,14 +43,16 @@ def why_unwatched(view: UnitView, silence_limit_s: float, now_ns: int) -> str:
             return SENSOR_RULES[alert.latest.rule]
     if view.state == "unknown":
         return _FAILED
-    return "" if _has_a_limit(view) else _NO_LIMIT
+    return "" if _has_a_limit(views, view) else _NO_LIMIT
 
 
-def _has_a_limit(view: UnitView) -> bool:
+def _has_a_limit(views: PlantView, view: UnitView) -> bool:
     alerts, bearing = view.config.alerts, view.config.bearing
     has_heat_limit = bearing.temperature_max_c is not None or alerts.overheating.warning_c is not None
     if "temperature_c" in view.values and alerts.overheating.enabled and has_heat_limit:
         return True
     if VELOCITY in view.values and alerts.high_vibration.enabled:
         return True
-    return view.has_learned_level and alerts.abnormal_noise.enabled and alerts.learning.enabled
+    return (
+        alerts.abnormal_noise.enabled and alerts.learning.enabled and views.has_learned_level(view.config.id)
+    )
