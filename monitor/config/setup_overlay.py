@@ -29,6 +29,7 @@ from monitor.config.setup_changes import (
     UnitChange,
 )
 from monitor.config.setup_limits import excess_words, limits_in_force, makers_limits
+from monitor.config.source_settings import NATIVE
 from monitor.config.validation import ConfigError
 from monitor.config.yaml_file import Place
 from monitor.engine.unit_config import UnitConfig
@@ -229,7 +230,9 @@ def _section(parent: dict[str, Any], key: str) -> dict[str, Any]:
 def _assign(data: dict[str, Any], change: Assignment, unit: str, *, is_unit: bool) -> Place:
     if not (is_unit or unit in _ambient_sensors(data)):
         raise InputError(f"The plant has no unit {quote(unit)}.")
-    sources: Any = listed(data["sources"])
+    sources: Any = list(listed(data["sources"] or []))
+    if change.format == NATIVE and all(_name(each, "format") != NATIVE for each in sources):
+        data["sources"] = sources = [*sources, {"format": NATIVE}]
     alike = [at for at, each in enumerate(sources) if _name(each, "format") == change.format]
     if not alike:
         raise InputError(f"The plant file has no source with the format {change.format}.")

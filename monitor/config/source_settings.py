@@ -24,6 +24,8 @@ from monitor.model.uom import folded
 from monitor.tables.textfiles import composed
 
 IGNORE = "ignore"
+# This format stands for the monitor's own topics, on which a device may send under an id of its own.
+NATIVE = "native"
 _KINDS = ("unit", "machine", "area")
 
 
@@ -180,3 +182,9 @@ class SourceSettings(FormatOptions):
     )
     match_ids: bool = False
     """A device whose id is a unit's serves that unit, as it does in a source that has no `sensors`."""
+
+    @model_validator(mode="after")
+    def _native_has_only_sensors(self) -> Self:
+        if self.format == NATIVE and (self.topic or self.bindings or self.settings):
+            raise ValueError("has the format native, whose topics and keys are fixed. Keep only its sensors")
+        return self

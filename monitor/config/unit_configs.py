@@ -12,6 +12,7 @@ from monitor.config.bearings import SiteCatalogue
 from monitor.config.criticality import criticality_rank
 from monitor.config.sensor_targets import declared_sensors
 from monitor.config.settings import PlantSettings
+from monitor.config.source_settings import NATIVE
 from monitor.config.unit_settings import Surroundings, UnitSettings
 from monitor.config.validation import ConfigError, InvalidSetting, invalid, validated
 from monitor.config.yaml_file import Place
@@ -32,7 +33,7 @@ def resolve_unit_configs(settings: PlantSettings) -> list[UnitConfig]:
     alerts_by_overrides = {repr({}): plant_alerts}
     powers_kw = _machines_powers_kw(settings.units)
     unit_configs: dict[str, UnitConfig] = {}
-    errors = [*_unused_areas(settings), *_disputed_histories(settings.units)]
+    errors = [*_unused_areas(settings), *_disputed_histories(settings.units), *_unfit_native_ids(settings)]
     for index, unit in enumerate(settings.units):
         if unit.id in unit_configs:
             errors.append(
@@ -110,6 +111,24 @@ def _disputed_histories(units: Sequence[UnitSettings]) -> Iterator[InvalidSettin
             whose = "still the id of a unit" if heir == unit.formerly else f"also the former id of {heir}"
             text = f"{quote(unit.formerly)} is {whose}, and only one can have its history. Remove one."
             yield InvalidSetting(("units", index, "formerly"), text)
+
+
+def _unfit_native_ids(settings: PlantSettings) -> Iterator[InvalidSetting]:
+    """A topic that names a part of the plant must never feed another."""
+    sources = [(index, each) for index, each in enumerate(settings.sources) if each.format == NATIVE]
+    if not sources:
+        return
+    taken = {name for unit in settings.units for name in (unit.id, unit.machine, unit.area)}
+    taken |= {each.ambient_sensor or "" for each in (settings, *settings.areas.values(), *settings.units)}
+    for index, source in sources:
+        for device in source.sensors:
+            place = ("sources", index, "sensors", device)
+            if not device or set(device) & set("/+#"):
+                yield InvalidSetting(place, "cannot stand in a topic. Write the id that follows bearings/.")
+            elif device in taken:
+                yield InvalidSetting(
+                    place, "is the name of a unit, a machine or an area, and feeds only that."
+                )
 
 
 def _unit_config(

@@ -5,6 +5,7 @@ from contextlib import suppress
 from datetime import tzinfo
 from functools import lru_cache
 
+from monitor.config.source_settings import NATIVE
 from monitor.ingest import values, waveforms
 from monitor.ingest.clock import plausible_time_ns, retained_without_time
 from monitor.ingest.device_list import DeviceList
@@ -136,7 +137,7 @@ class NativeDecoder:
             except PayloadError as error:
                 flaw = error
             if flaw.reason == "clock_wrong":
-                self._wrong_clocks.note(split_topic(message.topic)[0], "native", message)
+                self._wrong_clocks.note(split_topic(message.topic)[0], NATIVE, message)
         elif keys := _OTHER_TIME_KEYS.intersection(fields):
             flaw = PayloadError("unknown_key", f"{quote(min(keys))} is ignored; call it time")
         if message.retained:

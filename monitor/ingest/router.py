@@ -13,17 +13,18 @@ from contextlib import suppress
 from typing import Any
 
 from monitor.config import Plant
+from monitor.config.source_settings import NATIVE
 from monitor.ingest.device_list import DeviceList
 from monitor.ingest.mqtt.message import Message
 from monitor.ingest.mqtt.topics import OWN_TOPICS, DuplicateFilter, without_covered
 from monitor.ingest.native import KINDS, TOPIC_FILTERS, NativeDecoder, split_topic
-from monitor.ingest.sources.assembly import distribute, not_shareable
-from monitor.ingest.sources.build import build_sources, targets_of
+from monitor.ingest.sources.assembly import deliver, sent_by
+from monitor.ingest.sources.build import build_sources, native_devices, targets_of
 from monitor.ingest.sources.demux import Demultiplexer
 from monitor.ingest.unread import Unread
 from monitor.model.errors import PayloadError
 from monitor.model.problems import Problems
-from monitor.model.readings import Input, Reading
+from monitor.model.readings import Input
 
 
 class Router:
@@ -38,13 +39,15 @@ class Router:
         """
         targets, ours = targets_of(plant), {config.id for config in plant.unit_configs}
         self._problems = problems
-        self._groups = {
-            name: served for name, group in targets.groups().items() if (served := group.among(ours))
-        }
-        self._names = targets.names()
-        self._elsewhere = self._names - ours - self._groups.keys()
+        groups = {name: served for name, group in targets.groups().items() if (served := group.among(ours))}
+        self._devices = native_devices(plant, targets)
+        own_devices = {name: served for name, served in self._devices.items() if served}
+        self._targets = {name: (served,) for name, served in groups.items()} | own_devices
+        """Has the names on the native topics that are not a unit's."""
+        self._names = targets.names() | self._devices.keys()
+        self._elsewhere = self._names - ours - self._targets.keys()
         self._unknown_devices, self._wrong_clocks = DeviceList(), DeviceList()
-        self._native = NativeDecoder(ours | self._groups.keys(), plant.zone, problems, self._wrong_clocks)
+        self._native = NativeDecoder(ours | self._targets.keys(), plant.zone, problems, self._wrong_clocks)
         self._sources = build_sources(plant, targets, memory)
         self._demux = Demultiplexer(self._sources, problems, self._unknown_devices, self._wrong_clocks)
         in_use = tuple(source.memory.prefix for source in self._sources)
@@ -52,8 +55,8 @@ class Router:
 
         native = list(TOPIC_FILTERS)
         if area:
-            native = [f"bearings/{unit}/{kind}" for unit in sorted(ours) for kind in KINDS]
-            native += [f"bearings/{name}/telemetry" for name in self._groups if not set(name) & set("/+#")]
+            native = [f"bearings/{name}/{kind}" for name in sorted({*ours, *own_devices}) for kind in KINDS]
+            native += [f"bearings/{name}/telemetry" for name in groups if not set(name) & set("/+#")]
         foreign = [topic for source in self._sources for topic in source.topics]
         self.topic_filters: Sequence[str] = without_covered([*native, *foreign])
         self._duplicates = DuplicateFilter(without_covered(foreign))
@@ -64,14 +67,14 @@ class Router:
             inputs = self._native.decode(message)
         except PayloadError as refusal:
             return self._decode_foreign(message, refusal)
-        return self._share(inputs, message.topic) if inputs and inputs[0].unit in self._groups else inputs
+        return self._share(inputs, message.topic) if inputs and inputs[0].unit in self._targets else inputs
 
     def keep_unknown_devices(self, old: "Router") -> None:
         """Goes on listing those that still have no unit, as they may not speak again for hours."""
         self._unknown_devices.take_over(old._unknown_devices, self._knows)  # noqa: SLF001
 
     def _knows(self, device: str, format_name: str) -> bool:
-        if format_name == "native":
+        if format_name == NATIVE:
             return device in self._names
         return any(source.format == format_name and source.knows(device) for source in self._sources)
 
@@ -135,7 +138,7 @@ class Router:
         return [f"{name}: {each}" for name, each in sentences]
 
     def _unread(self) -> list[tuple[str, Unread]]:
-        return [("native", self._native.unread), *((each.format, each.unread) for each in self._sources)]
+        return [(NATIVE, self._native.unread), *((each.format, each.unread) for each in self._sources)]
 
     def _decode_foreign(self, message: Message, refusal: PayloadError) -> Sequence[Input]:
         """Offers the sources a message that is not native. `refusal` is raised if none of them takes it."""
@@ -155,20 +158,17 @@ class Router:
         if unit in self._elsewhere:
             return []
         if refusal.reason == "unknown_unit":
-            self._unknown_devices.note(unit, "native", message)
+            self._unknown_devices.note(unit, NATIVE, message)
         raise refusal
 
     def _share(self, inputs: Sequence[Input], topic: str) -> Sequence[Input]:
-        """Distributes what came on a native topic that names a machine or an area in place of a unit."""
-        first, flaws = inputs[0], list[PayloadError]()
-        target = self._groups[first.unit]
-        if not isinstance(first, Reading):
-            if target.owner:
-                return inputs
-            raise not_shareable("a waveform or an event")
-        readings = list(distribute(first, target, flaws))
-        if flaws and not readings:
+        """Distributes what came on a native topic that names a machine, an area or a device."""
+        name, flaws = inputs[0].unit, list[PayloadError]()
+        if name in self._devices:
+            inputs = [sent_by(name, each) for each in inputs]
+        shared = [each for item in inputs for to in self._targets[name] for each in deliver(item, to, flaws)]
+        if flaws and not shared:
             raise flaws[0]
         for flaw in flaws:
             self._problems.note(flaw.reason, topic, str(flaw))
-        return readings
+        return shared

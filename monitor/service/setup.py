@@ -27,7 +27,7 @@ from monitor.config.setup_limits import DAYS, HOURS, LIMITS, RISE_K, limits_in_f
 from monitor.config.setup_preview import Preview, preview_of
 from monitor.engine.unit_config import UnitConfig
 from monitor.ingest.mqtt.topics import Filters, without_captures
-from monitor.ingest.sources.build import build_sources, targets_of
+from monitor.ingest.sources.build import build_sources, native_devices, targets_of
 from monitor.model.display import Display
 from monitor.model.errors import InputError, did_you_mean, quote
 from monitor.service.processor import Processor
@@ -98,13 +98,12 @@ class Setup:
             each["topic"] for each in heard if (each["device"], each["format"]) == (device, format_name)
         ]
         sources = [each for each in processor.partition.plant.settings.sources if each.format == format_name]
-        if not (topics and sources):
+        if not topics:
             raise InputError(f"{quote(device)} is not among the devices that belong to no unit.")
-        fitting = (each for each in sources if Filters(map(without_captures, each.topic)).matching(topics[0]))
-        source = next(fitting, min(sources, key=lambda each: len(each.topic)))
-        return await self._propose(
-            Assignment(self._config(unit).id, device, format_name, source.topic, by=by)
-        )
+        filters = [each.topic for each in sources]
+        fitting = (each for each in filters if Filters(map(without_captures, each)).matching(topics[0]))
+        of_source = next(fitting, min(filters, key=len, default=[]))
+        return await self._propose(Assignment(self._config(unit).id, device, format_name, of_source, by=by))
 
     async def set_value(self, unit: str, key: str, text: str, by: str, display: Display) -> str | None:
         """Sets one of LIMITS, in the measure that the page shows, or the part number."""
@@ -159,7 +158,8 @@ class Setup:
         def check(old: Plant, new: Plant) -> None:
             preview = preview_of(change, old, new)
             # The switch would find a bad source only once the change is stored.
-            build_sources(new, targets_of(new))
+            build_sources(new, targets := targets_of(new))
+            native_devices(new, targets)
             if not may_go_ahead(preview):
                 raise _UnconfirmedError(preview)
 

@@ -122,8 +122,53 @@ def test_removed_source_leaves_nothing_and_its_old_topic_is_harmless():
     assert "spBv1.0/#" not in site.router.topic_filters
 
 
+def native(**sensors):
+    return {"format": "native", "sensors": sensors}
+
+
+def test_a_device_on_the_native_topics_feeds_the_units_that_it_is_given():
+    site = Site(native(node="de", tacho="m1", blank=None), units=UNITS)
+    (reading,) = site.send("bearings/node/telemetry", {"temperature_c": 60, "sensor": "top", "axis": "x"})
+    assert (reading.unit, reading.values, reading.channel) == (
+        "de",
+        {"temperature_c": 60},
+        "telemetry/top x@node",
+    )
+    (waveform,) = site.router.decode(
+        Message(
+            "bearings/node/waveform",
+            b'{"sample_rate_hz": 8000, "samples": %a}' % ([0, 1] * 64),
+            NOW_S * 10**9,
+        )
+    )
+    assert (waveform.unit, waveform.sensor, len(waveform.samples)) == ("de", "node", 128)
+    assert [(each.unit, each.event) for each in site.send("bearings/node/event", {"event": "greased"})] == [
+        ("de", "greased")
+    ]
+    expected = [("de", {"speed_rpm": 900}, True), ("nde", {"speed_rpm": 900}, True)]
+    assert given(site.send("bearings/tacho/telemetry", {"speed_rpm": 900})) == expected
+    assert [each.sensor for each in site.send("bearings/de/telemetry", {"temperature_c": 50})] == [""]
+    assert site.send("bearings/blank/telemetry", {"temperature_c": 50}) == []
+    assert [each["device"] for each in site.router.status()["unknown_devices"]] == ["blank"]
+
+
+@pytest.mark.parametrize(
+    ("source", "reason"),
+    [
+        *((native(**{name: "de"}), "and feeds only that") for name in ("nde", "m1", "hall", "mast")),
+        (native(**{"a/b": "de"}), "cannot stand in a topic"),
+        (native(node="dee"), r"sources\[1\] \(native\).*'dee' is no unit"),
+        (native(node="de") | {"topic": "own/#"}, "Keep only its sensors"),
+    ],
+)
+def test_a_mistake_in_a_native_source_is_named(source, reason):
+    with pytest.raises(InputError, match=reason):
+        source_lines(plant_from_mapping({"units": UNITS, "sources": [source]}, Path()))
+
+
 def test_process_for_one_area_hears_only_what_concerns_it():
     sources = [esphome(a="de", b="pump", c="mast"), {"format": "tasmota", "sensors": {"0A": "pump"}}]
+    sources.append(native(near="de", far="pump"))
     plant = plant_from_mapping({"units": UNITS, "sources": sources}, Path())
     problems = Problems(clock_s=None)
     router = Router(
@@ -135,7 +180,9 @@ def test_process_for_one_area_hears_only_what_concerns_it():
     def units(topic, payload=b"40"):
         return [each.unit for each in router.decode(Message(topic, payload, NOW_S * 10**9))]
 
-    assert {topic.split("/")[1] for topic in router.topic_filters} == {"de", "nde", "hall", "m1", "sensor"}
+    heard = {topic.split("/")[1] for topic in router.topic_filters}
+    assert heard == {"de", "nde", "hall", "m1", "sensor", "near"}
+    assert [units(f"bearings/{id_}/telemetry", b'{"kurtosis": 3}') for id_ in ("near", "far")] == [["de"], []]
     assert [units(f"{device}/sensor/t/state") for device in "abc"] == [["de"], [], []]
     assert units("bearings/pump/telemetry", b'{"kurtosis": 3}') == []
     assert (problems.counts, router.status()["unknown_devices"]) == ({}, [])

@@ -117,7 +117,7 @@ def test_an_engineer_sets_a_plant_up_in_a_browser(tmp_path, mosquitto, viewport)
         service.wait_until_idle(6)
 
         page.goto("/service")
-        press("Assign", "link")
+        page.get_by_role("listitem").filter(has_text="node<b>").get_by_role("link", name="Assign").click()
         page.get_by_label("Set-up password").fill("Öl 7")
         press("Open set-up")
         expect(page.get_by_role("heading", level=1)).to_have_text("Assign node<b>")
@@ -207,6 +207,25 @@ def test_changes_take_effect_outlast_a_reload_a_kill_and_a_restore_and_leave_the
             service.start()
             assert engineer.status("mill")["temperature_max_c"] == 80
             assert "Ana</b></bdi> assigned the device node to fan" in engineer.get("/setup").text
+
+
+def test_a_native_device_serves_its_bearing_until_a_bearing_takes_its_id(tmp_path, mosquitto):
+    service = ForkedService(tmp_path, mosquitto, units=[FAN])
+    with engineer_at(service) as engineer:
+        mosquitto.publish(("node-7/telemetry", {"temperature_c": 30}))
+        service.wait_until_idle(1)
+        assert "setup/assign?device=node-7&format=native" in words(engineer.get("/setup"))
+        engineer.submit("/setup/assign", device="node-7", format="native", unit=FAN["id"])
+        assert unknown_devices(service) == []
+        service.kill()
+        service.start()
+        mosquitto.publish(*hot("node-7"))
+        service.wait_until(lambda: engineer.get("/api/alerts").json(), "the hot bearing has an alert")
+        assert [each["unit"] for each in engineer.get("/api/alerts").json()] == [FAN["id"]]
+
+        preview = engineer.submit("/setup/add", id="node-7", bearing="6205")
+        assert "Skipped: node-7: is the name of a unit" in words(preview)
+        assert engineer.units() == [FAN["id"]]
 
 
 @pytest.mark.parametrize(

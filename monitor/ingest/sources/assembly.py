@@ -8,6 +8,7 @@ from monitor.config.sensor_targets import Target
 from monitor.ingest import waveforms
 from monitor.ingest.formats.decoder import Measurement
 from monitor.model.errors import PayloadError
+from monitor.model.events import Event
 from monitor.model.quantities import ABOUT_THE_SENSOR, QUANTITIES
 from monitor.model.readings import Input, Reading, Waveform
 
@@ -69,6 +70,23 @@ class InputAssembler:
             )
         except PayloadError as flaw:
             self.flaws.append(flaw)
+
+
+def sent_by(device: str, item: Input) -> Input:
+    """Makes a native input that of this device. A sensor that it names itself is then one of its probes."""
+    if isinstance(item, Event):
+        return item
+    return structs.replace(item, sensor=device, axis=f"{item.sensor} {item.axis}".strip())
+
+
+def deliver(item: Input, target: Target, flaws: list[PayloadError]) -> Iterator[Input]:
+    """Yields what the target's units get of an input."""
+    if isinstance(item, Reading):
+        yield from distribute(item, target, flaws)
+    elif target.owner:
+        yield structs.replace(item, unit=target.owner)
+    else:
+        flaws.append(not_shareable("a waveform or an event"))
 
 
 def distribute(reading: Reading, target: Target, flaws: list[PayloadError]) -> Iterator[Reading]:

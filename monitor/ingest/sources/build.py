@@ -2,11 +2,12 @@
 
 import hashlib
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 
 from monitor.config import Plant
 from monitor.config.sensor_targets import Target, Targets
-from monitor.config.source_settings import IGNORE, SourceSettings, TargetName
+from monitor.config.source_settings import IGNORE, NATIVE, SourceSettings, TargetName
 from monitor.engine.views import Coverage
 from monitor.ingest.formats.memory import Memory
 from monitor.ingest.sources.source import Source
@@ -17,7 +18,7 @@ _PREFIX_CHARS = 13
 
 
 def build_sources(plant: Plant, targets: Targets, stored: Mapping[str, bytes] | None = None) -> list[Source]:
-    """Returns the sources that feed one of the plant's units, or have no device yet. Raises InputError.
+    """Returns the foreign sources that feed one of our units, or have no device yet. Raises InputError.
 
     Each gets its own part of the `stored` memory, under a prefix made from its format and topics.
     """
@@ -27,20 +28,31 @@ def build_sources(plant: Plant, targets: Targets, stored: Mapping[str, bytes] | 
     ours = {config.id for config in plant.unit_configs}
     sources, alike = [], Counter[str]()
     for number, settings in enumerate(plant.settings.sources, 1):
+        if settings.format == NATIVE:
+            continue
         # What was learned on these topics stays true when the devices or the bindings change.
         alike[identity := repr((settings.format, sorted(settings.topic)))] += 1
         digest = hashlib.sha256(f"{identity} {alike[identity]}".encode()).hexdigest()
         prefix = digest[: _PREFIX_CHARS - 1] + " "
-        try:
+        with _named(number, settings):
             served = _served(settings, targets, ours)
             source = Source(settings, plant, served, Memory(by_prefix[prefix], prefix))
             if not source.topics:
                 raise InputError("topic is missing, and this format has none of its own. Add it.")
-        except InputError as error:
-            raise InputError(f"sources[{number}] ({settings.format}): {error}") from None
         if not served or any(served.values()):
             sources.append(source)
     return sources
+
+
+def native_devices(plant: Plant, targets: Targets) -> dict[str, tuple[Target, ...]]:
+    """Returns the targets of each device with an id of its own on the native topics. Raises InputError."""
+    ours = {config.id for config in plant.unit_configs}
+    devices: dict[str, tuple[Target, ...]] = {}
+    for number, settings in enumerate(plant.settings.sources, 1):
+        if settings.format == NATIVE:
+            with _named(number, settings):
+                devices |= _served(settings, targets, ours)
+    return devices
 
 
 def targets_of(plant: Plant) -> Targets:
@@ -52,8 +64,10 @@ def targets_of(plant: Plant) -> Targets:
 
 def source_lines(plant: Plant) -> list[Coverage]:
     """Returns what `check` says of the sources. Raises InputError for a bad one."""
-    lines = []
-    for settings, source in zip(plant.settings.sources, build_sources(plant, targets_of(plant)), strict=True):
+    targets, foreign = targets_of(plant), [each for each in plant.settings.sources if each.format != NATIVE]
+    native = native_devices(plant, targets)
+    lines = [Coverage("on", f"{NATIVE} on bearings/; devices: {len(native)}")] if native else []
+    for settings, source in zip(foreign, build_sources(plant, targets), strict=True):
         devices = sum(map(bool, settings.sensors.values()))
         feeds = f"devices: {devices}" if settings.sensors else "devices whose id is a unit's"
         lines.append(Coverage("on", f"{settings.format} on {', '.join(source.topics)}; {feeds}"))
@@ -68,9 +82,19 @@ def source_lines(plant: Plant) -> list[Coverage]:
     return lines
 
 
+@contextmanager
+def _named(number: int, settings: SourceSettings) -> Iterator[None]:
+    """Says in which entry of `sources` an error lies."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"sources[{number}] ({settings.format}): {error}") from None
+
+
 def _served(settings: SourceSettings, targets: Targets, ours: set[str]) -> dict[str, tuple[Target, ...]]:
     """Returns each device's targets among our units. Without `sensors`, a device's id names its target."""
-    ids = targets.names() if settings.match_ids or not settings.sensors else ()
+    by_id = settings.format != NATIVE and (settings.match_ids or not settings.sensors)
+    ids = targets.names() if by_id else ()
     declared = {name: (TargetName(name),) for name in ids} | settings.sensors
     served = {}
     for device, target_names in declared.items():
