@@ -126,6 +126,7 @@ def test_an_engineer_sets_a_plant_up_in_a_browser(tmp_path, mosquitto, viewport)
         press("Assign it")
         expect(page.locator(".changes")).to_contain_text(f"{ODD} assigned the device node<b> to fan")
 
+        page.get_by_role("listitem").filter(has_text="mill").get_by_role("link", name="Assign").click()
         press("Add bearing", "link")
         page.get_by_label("Part number").fill("UCP2O5")
         press("Add it")
