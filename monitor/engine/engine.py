@@ -12,7 +12,7 @@ has come. So a driver may call it as often as it likes, and its calls are the ti
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 
-from monitor.engine import alarms, snapshots
+from monitor.engine import alarms, crew_actions, snapshots
 from monitor.engine.commands import Command, Start
 from monitor.engine.lifecycle import LogEntry
 from monitor.engine.machine import Machine, group_into_machines
@@ -106,9 +106,9 @@ class Engine:
                 machine.pass_on_run_state(item.time_ns)
         elif isinstance(item, Event):
             machine.pass_on_work(item.time_ns)
-            changes = monitor.report(item)
+            changes = crew_actions.report(monitor, item)
         else:
-            changes = monitor.carry_out(item)
+            changes = crew_actions.carry_out(monitor, item)
         if monitor.due_ns < due_ns or item.unit not in self._ranks:
             self._schedule(item.unit)
         return changes and self._in_incidents(item.unit, changes)

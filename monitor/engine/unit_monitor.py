@@ -9,7 +9,7 @@ A reading passes these stages:
 4. The rule's debouncer turns lasting checks into conditions, and the worst condition becomes its alert.
 
 Every call into a rule, the accounts or the run state is isolated. A bug in one is reported, the others go on,
-and the unit shows as unknown rather than healthy.
+and the unit shows as unknown rather than healthy. What the crew does to a unit is in `crew_actions`.
 """
 
 import math
@@ -19,11 +19,10 @@ from functools import partial
 
 from msgspec import Struct, structs
 
-from monitor.engine import alarms, measure_steps, snapshots, undo
-from monitor.engine.commands import AcceptNormal, Judgement, ServiceChange, Undo, UnitCommand
+from monitor.engine import alarms, measure_steps, snapshots
 from monitor.engine.debouncer import Check
 from monitor.engine.lifecycle import LogEntry
-from monitor.engine.liveness import note_arrival, note_listening, reset_silence
+from monitor.engine.liveness import note_arrival, note_listening
 from monitor.engine.rules import rule_builders
 from monitor.engine.rules.base import AT_ONCE, AlertText, Rule
 from monitor.engine.state import Alarm, UnitState
@@ -31,7 +30,6 @@ from monitor.engine.unit import Unit
 from monitor.engine.usage.usage import Usage
 from monitor.engine.views import STATE_CODES, Coverage
 from monitor.model.alerts import AlertChange
-from monitor.model.events import SENSOR_REPLACED, Event
 from monitor.model.readings import Reading
 from monitor.model.times import HOUR_NS, MINUTE_NS, SECOND_NS
 
@@ -62,19 +60,19 @@ class UnitMonitor:
         self._wake_by_ns = 0
         """It is woken by this time, whatever its rules ask for."""
         self._on_bug = on_bug
-        self._build_rules()
+        self.build_rules()
 
-    def _build_rules(self) -> None:
+    def build_rules(self) -> None:
         unit = self.unit
         self._failed_ns: float | None = None
-        self._rules: list[Rule] = []
+        self.rules: list[Rule] = []
         in_use: list[Rule] = []
         if not unit.config.is_ambient_sensor:
-            with self._isolated():
+            with self.isolated():
                 self.usage = Usage(unit)
         for build in rule_builders(unit, self.usage):
-            with self._isolated():
-                self._rules.append(rule := build())
+            with self.isolated():
+                self.rules.append(rule := build())
                 rule.note_bug = self._note_bug
                 in_use += [] if rule.is_idle() else [rule]
         if self._failed_ns is not None:
@@ -93,12 +91,12 @@ class UnitMonitor:
         """Drops what the stored state holds about limits that the plant file no longer has."""
         changes: list[AlertChange] = []
         words = f"{self.unit.config.label} is no longer judged by this limit: its settings changed."
-        rules = {rule.name: rule for rule in self._rules}
+        rules = {rule.name: rule for rule in self.rules}
         for name, alarm in self._alarms.items():
             if rule := rules.get(name):
-                with self._isolated():
+                with self.isolated():
                     has_moved = alarm.debouncer.follow_limits(rule.still_has, rule.thresholds)
-                    found = self._follow_withdrawal(rule, alarm, LogEntry(now_ns), words)
+                    found = self.follow_withdrawal(rule, alarm, LogEntry(now_ns), words)
                     changes += found or (self._restate(rule, alarm, now_ns) if has_moved else [])
             # A rule that a bug has kept from starting keeps its alert.
             elif self._failed_ns != math.inf:
@@ -120,7 +118,7 @@ class UnitMonitor:
         for rule in self._reading:
             try:
                 if checks := rule.on_reading(reading, values):
-                    changes += self._apply(rule, checks, time_ns)
+                    changes += self.apply_checks(rule, checks, time_ns)
             except Exception as bug:  # noqa: BLE001
                 self._note_bug(bug)
         if self.usage and self.usage.life.updated:
@@ -146,77 +144,23 @@ class UnitMonitor:
         for alarm in self._alarms.values():
             alarm.debouncer.release_holds()
 
-    def report(self, event: Event) -> list[AlertChange]:
-        state, changes = self._before_a_command(), []
-        # An event can be reported days late, and what follows from it is known only now.
-        time_ns = max(event.time_ns, state.newest_ns or 0)
-        if event.event == SENSOR_REPLACED and event.time_ns > state.learns_since_ns:
-            changes += self._learn_anew(event, time_ns)
-        is_new_bearing = event.event == "replaced" and event.time_ns > state.replaced_ns
-        if is_new_bearing:
-            state.replaced_ns = event.time_ns
-            self.unit.forget_outdated_learning()
-        if self.usage:
-            with self._isolated():
-                self.usage.note_event(event)
-        for rule in self._rules:
-            with self._isolated():
-                changes += self._apply(rule, rule.on_event(event, time_ns), time_ns, f"was {event.words}.")
-            if is_new_bearing and rule.ends_with_the_bearing and (alarm := self._alarms.get(rule.name)):
-                alarm.debouncer.forget_before(event.time_ns)
-                changes += self._update_alert(rule, alarm, time_ns, [], "was replaced.")
-        for alarm in self._alarms.values() if is_new_bearing else ():
-            # A shelf was meant for the old bearing.
-            if alarm.open is None:
-                alarms.unshelve(alarm, LogEntry(time_ns))
-        return changes
-
-    def carry_out(self, command: UnitCommand) -> list[AlertChange]:
-        self._before_a_command()
-        if isinstance(command, ServiceChange):
-            return self._change_service(command)
-        if isinstance(command, AcceptNormal):
-            return self._accept_normal(command)
-        if isinstance(command, Undo):
-            return self._undo(command)
-        if (alarm := self._alarms.get(command.rule)) is None:
-            return []
-        if isinstance(command, Judgement):
-            return alarms.judge(alarm, command.verdict, command.entry)
-        return alarms.handle(alarm, command)
-
     def follow_machine(self, time_ns: int) -> None:
         """Ends the accounts' period if another unit has shown that the machine has started or stopped."""
         unit = self.unit
         if unit.state.newest_ns is None or time_ns < unit.state.newest_ns:
             return
-        with self._isolated():
+        with self.isolated():
             if (operation := unit.detector.operation(unit.evidence, time_ns)).runs != unit.operation.runs:
                 if self.usage:
                     self.usage.advance(time_ns)
                 unit.follow(operation, time_ns)
-
-    def _change_service(self, change: ServiceChange) -> list[AlertChange]:
-        """Going out of service ends the unit's alerts. What still holds when it is back is raised anew."""
-        state = self.unit.state
-        if not change.in_service:
-            state.out_of_service = change.entry
-            for rule in self._rules:
-                rule.is_calm = True
-            words = f"{self.unit.config.label} was taken out of service."
-            return alarms.withdraw_all(self._alarms.values(), change.entry, words, "out_of_service")
-        if state.out_of_service:
-            self._count_time_out_of_service(change.entry.time_ns)
-            state.out_of_service = None
-            reset_silence(state.liveness)
-        return []
 
     def wake(self) -> list[AlertChange]:
         """Checks what the mere passing of time can change, and sets `due_ns` to when that is next needed."""
         now_ns, changes = self._clock.now_ns, []
         self.due_ns = self._wake_by_ns = now_ns + _LONGEST_SLEEP_NS
         if self.state().out_of_service:
-            self._count_time_out_of_service(now_ns)
+            self.count_time_out_of_service(now_ns)
         for rule in self._ticking:
             if now_ns >= rule.due_ns:
                 changes += self._tick(rule, now_ns)
@@ -237,7 +181,7 @@ class UnitMonitor:
         fields: dict[str, float | str] = {}
         if self.unit.config.bearing.designation:
             fields["bearing"] = self.unit.config.bearing.designation
-        for rule in self._rules:
+        for rule in self.rules:
             try:
                 fields |= rule.status(now_ns)
             except Exception as bug:  # noqa: BLE001
@@ -248,58 +192,17 @@ class UnitMonitor:
 
     def coverage(self) -> list[tuple[str, Coverage]]:
         lines = []
-        for rule in self._rules:
-            with self._isolated():
+        for rule in self.rules:
+            with self.isolated():
                 own = rule.coverage() if rule.enabled else [Coverage("off", "enabled is false")]
                 lines += [(rule.name, line) for line in own]
         return lines
 
-    def _learn_anew(self, event: Event, time_ns: int) -> list[AlertChange]:
-        """Withdraws the alerts on the old sensor's normals. Those on fixed limits and on damage stay."""
-        self.unit.state.sensor_replaced_ns = event.time_ns
-        self.unit.forget_outdated_learning()
-        entry = LogEntry(time_ns, event.by, event.note)
-        return self._end_learned(
-            self._rules, entry, "has a new sensor, so what is normal for it is learned anew."
-        )
-
-    def _accept_normal(self, command: AcceptNormal) -> list[AlertChange]:
-        rules = [rule for rule in self._rules if rule.name == command.rule]
-        for rule in rules:
-            rule.forget_normal(self.unit.own_time_ns(command.entry.time_ns))
-        return self._end_learned(rules, command.entry, "is taken as normal as it runs now, and learned anew.")
-
-    def _end_learned(self, rules: list[Rule], entry: LogEntry, words: str) -> list[AlertChange]:
-        changes: list[AlertChange] = []
-        for rule in rules:
-            if alarm := self._alarms.get(rule.name):
-                alarm.debouncer.forget_learned()
-                changes += self._follow_withdrawal(rule, alarm, entry, f"{self.unit.config.label} {words}")
-        return changes
-
-    def _undo(self, command: Undo) -> list[AlertChange]:
-        """The alerts that the event ended are raised again at once, so that no damage passes for repaired."""
-        state, time_ns, changes = self.unit.state, command.entry.time_ns, []
-        undo.restore(self.unit, command.before, command.event)
-        # The plant file may have changed since, and the rules follow it only as they are built.
-        self.unit.forget_outdated_learning()
-        self._build_rules()
-        for rule in self._rules:
-            if rule.ends_with_the_bearing and command.event.event != "greased" and not state.out_of_service:
-                debouncer = (alarm := self._alarms.setdefault(rule.name, Alarm())).debouncer
-                debouncer.conditions |= undo.conditions_to_restore(state, command.before, rule.name)
-                debouncer.follow_limits(rule.still_has, rule.thresholds)
-                changes += self._update_alert(rule, alarm, time_ns, [], rule.all_clear)
-            with self._isolated():
-                checks = rule.after_undo(time_ns) if not rule.is_idle() else []
-                changes += self._apply(rule, checks, time_ns, "had work reported by mistake.")
-        return changes
-
-    def _follow_withdrawal(self, rule: Rule, alarm: Alarm, entry: LogEntry, words: str) -> list[AlertChange]:
+    def follow_withdrawal(self, rule: Rule, alarm: Alarm, entry: LogEntry, words: str) -> list[AlertChange]:
         """Brings an alert into line once limits have been taken away. If it ends, that is no all-clear."""
         is_over = alarm.debouncer.worst() is None
         changes = alarms.clear(alarm, entry, words, withdrawn="limit_changed") if is_over else []
-        return changes + self._update_alert(rule, alarm, entry.time_ns, [], "")
+        return changes + self.update_alert(rule, alarm, entry.time_ns, [], "")
 
     def _restate(self, rule: Rule, alarm: Alarm, time_ns: int) -> list[AlertChange]:
         """Has an open alert name the limit that it is now on."""
@@ -328,7 +231,7 @@ class UnitMonitor:
         return values
 
     def _take_in(self, reading: Reading, values: dict[str, float]) -> None:
-        """Every reading comes this way, and `try` costs less than `_isolated`."""
+        """Every reading comes this way, and `try` costs less than `isolated`."""
         usage = self.usage
         try:
             if usage:
@@ -348,7 +251,7 @@ class UnitMonitor:
         for rule in self._arriving:
             try:
                 if checks := rule.on_arrival(reading, arrival_ns):
-                    changes += self._apply(rule, checks, arrival_ns)
+                    changes += self.apply_checks(rule, checks, arrival_ns)
             except Exception as bug:  # noqa: BLE001
                 self._note_bug(bug)
         return changes
@@ -370,7 +273,7 @@ class UnitMonitor:
             return []
         rule.due_ns = now_ns + MINUTE_NS
         try:
-            return self._apply(rule, rule.on_tick(now_ns), now_ns)
+            return self.apply_checks(rule, rule.on_tick(now_ns), now_ns)
         except Exception as bug:  # noqa: BLE001
             self._note_bug(bug)
             return []
@@ -381,28 +284,30 @@ class UnitMonitor:
             if rule.due_ns < self.due_ns:
                 self.due_ns = rule.due_ns
 
-    def _before_a_command(self) -> UnitState:
+    def before_a_command(self) -> UnitState:
         """An event or a command may change what falls due when, so the next tick looks at everything."""
         self.due_ns = self._wake_by_ns = 0
         for rule in self._ticking:
             rule.due_ns = 0
         return self.state()
 
-    def _count_time_out_of_service(self, now_ns: int) -> None:
+    def count_time_out_of_service(self, now_ns: int) -> None:
         if self.usage:
-            with self._isolated():
+            with self.isolated():
                 self.usage.advance(self.unit.own_time_ns(now_ns))
 
-    def _apply(self, rule: Rule, checks: list[Check], time_ns: int, all_clear: str = "") -> list[AlertChange]:
+    def apply_checks(
+        self, rule: Rule, checks: list[Check], time_ns: int, all_clear: str = ""
+    ) -> list[AlertChange]:
         if not checks or self.unit.state.out_of_service:
             return []
         if rule.is_calm and not any(check.exceeded for check in checks):
             return []
         alarm = self._alarms.get(rule.name) or self._alarms.setdefault(rule.name, Alarm())
         alarm.debouncer.update(checks, time_ns, rule.delays, may_chatter=rule.delays is not AT_ONCE)
-        return self._update_alert(rule, alarm, time_ns, checks, all_clear or rule.all_clear)
+        return self.update_alert(rule, alarm, time_ns, checks, all_clear or rule.all_clear)
 
-    def _update_alert(
+    def update_alert(
         self, rule: Rule, alarm: Alarm, time_ns: int, checks: list[Check], all_clear: str
     ) -> list[AlertChange]:
         """Must follow every change of the rule's conditions."""
@@ -415,7 +320,7 @@ class UnitMonitor:
 
     def _alert_text(self, rule: Rule, check: Check) -> AlertText:
         """An alert goes out even if its rule fails to put it into words."""
-        with self._isolated():
+        with self.isolated():
             text = rule.alert_text(check)
             if doubt := measure_steps.doubt(self.unit.state, check.channel, rule.sensor_kind):
                 return AlertText(f"{text.message} {doubt}", f"{text.action} Check the sensor's unit too.")
@@ -424,7 +329,7 @@ class UnitMonitor:
         return AlertText(message, "Check the bearing and its sensor.")
 
     @contextmanager
-    def _isolated(self) -> Iterator[None]:
+    def isolated(self) -> Iterator[None]:
         try:
             yield
         except Exception as bug:  # noqa: BLE001
