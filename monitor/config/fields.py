@@ -26,8 +26,12 @@ def one_short_line(text: str) -> str:
     return composed(" ".join(text.split()))[:_LONGEST_NAME]
 
 
+def is_topic_level(text: str) -> bool:
+    return bool(text) and not any(char in text for char in "/+#")
+
+
 def _topic_level(text: str) -> str:
-    if not text or any(char in text for char in "/+#"):
+    if not is_topic_level(text):
         raise ValueError(
             "cannot stand in an MQTT topic. Choose a name that is not empty and has no /, + or #"
         )

@@ -136,6 +136,11 @@ class PlantSettings(Surroundings):
     areas: dict[Name, Surroundings] = Field(default_factory=dict)
     alerts: dict[str, Any] = Field(default_factory=dict)
 
+    def ambient_sensors(self) -> set[str]:
+        """Returns those that the plant, an area or a unit names."""
+        places = (self, *self.areas.values(), *self.units)
+        return {each.ambient_sensor for each in places if each.ambient_sensor}
+
     def with_paths_under(self, folder: Path) -> Self:
         """Returns a copy whose relative paths start at the plant file's folder."""
         sections = {"mqtt": self.mqtt.model_copy(), "influxdb": self.influxdb and self.influxdb.model_copy()}

@@ -10,7 +10,8 @@ from monitor.catalog.application import Demands, life_for
 from monitor.catalog.bearing import SITE_SETTING, Bearing, Limit
 from monitor.config.bearings import SiteCatalogue
 from monitor.config.criticality import criticality_rank
-from monitor.config.sensor_targets import declared_sensors
+from monitor.config.fields import is_topic_level
+from monitor.config.sensor_targets import Targets, declared_sensors
 from monitor.config.settings import PlantSettings
 from monitor.config.source_settings import NATIVE
 from monitor.config.unit_settings import Surroundings, UnitSettings
@@ -118,12 +119,11 @@ def _unfit_native_ids(settings: PlantSettings) -> Iterator[InvalidSetting]:
     sources = [(index, each) for index, each in enumerate(settings.sources) if each.format == NATIVE]
     if not sources:
         return
-    taken = {name for unit in settings.units for name in (unit.id, unit.machine, unit.area)}
-    taken |= {each.ambient_sensor or "" for each in (settings, *settings.areas.values(), *settings.units)}
+    taken = Targets(settings.units, {}, settings.ambient_sensors()).names()
     for index, source in sources:
         for device in source.sensors:
             place = ("sources", index, "sensors", device)
-            if not device or set(device) & set("/+#"):
+            if not is_topic_level(device):
                 yield InvalidSetting(place, "cannot stand in a topic. Write the id that follows bearings/.")
             elif device in taken:
                 yield InvalidSetting(

@@ -13,6 +13,7 @@ from contextlib import suppress
 from typing import Any
 
 from monitor.config import Plant
+from monitor.config.fields import is_topic_level
 from monitor.config.source_settings import NATIVE
 from monitor.ingest.device_list import DeviceList
 from monitor.ingest.mqtt.message import Message
@@ -56,7 +57,7 @@ class Router:
         native = list(TOPIC_FILTERS)
         if area:
             native = [f"bearings/{name}/{kind}" for name in sorted({*ours, *own_devices}) for kind in KINDS]
-            native += [f"bearings/{name}/telemetry" for name in groups if not set(name) & set("/+#")]
+            native += [f"bearings/{name}/telemetry" for name in groups if is_topic_level(name)]
         foreign = [topic for source in self._sources for topic in source.topics]
         self.topic_filters: Sequence[str] = without_covered([*native, *foreign])
         self._duplicates = DuplicateFilter(without_covered(foreign))

@@ -73,7 +73,7 @@ class InputAssembler:
 
 
 def sent_by(device: str, item: Input) -> Input:
-    """Makes a native input that of this device. A sensor that it names itself is then one of its probes."""
+    """Names the device as the input's sensor. A sensor name in the message becomes part of the axis."""
     if isinstance(item, Event):
         return item
     return structs.replace(item, sensor=device, axis=f"{item.sensor} {item.axis}".strip())

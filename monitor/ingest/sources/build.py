@@ -58,7 +58,7 @@ def native_devices(plant: Plant, targets: Targets) -> dict[str, tuple[Target, ..
 def targets_of(plant: Plant) -> Targets:
     settings = plant.settings
     # A process for one area has no configurations for the ambient sensors of the others.
-    declared = (each.ambient_sensor or "" for each in (settings, *settings.areas.values(), *settings.units))
+    declared = settings.ambient_sensors()
     return Targets(settings.units, {each.id: each.ambient_sensor for each in plant.unit_configs}, declared)
 
 
