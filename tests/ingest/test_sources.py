@@ -166,6 +166,13 @@ def test_a_mistake_in_a_native_source_is_named(source, reason):
         source_lines(plant_from_mapping({"units": UNITS, "sources": [source]}, Path()))
 
 
+def test_check_warns_of_a_native_device_with_no_unit():
+    plant = plant_from_mapping({"units": UNITS, "sources": [native(node="de", blank=None)]}, Path())
+    assert [each.text for each in source_lines(plant) if each.kind == "warning"] == [
+        "native: devices with no unit: 1, such as 'blank'; name one under sensors"
+    ]
+
+
 def test_process_for_one_area_hears_only_what_concerns_it():
     sources = [esphome(a="de", b="pump", c="mast"), {"format": "tasmota", "sensors": {"0A": "pump"}}]
     sources.append(native(near="de", far="pump"))

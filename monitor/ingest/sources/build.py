@@ -71,14 +71,15 @@ def source_lines(plant: Plant) -> list[Coverage]:
         devices = sum(map(bool, settings.sensors.values()))
         feeds = f"devices: {devices}" if settings.sensors else "devices whose id is a unit's"
         lines.append(Coverage("on", f"{settings.format} on {', '.join(source.topics)}; {feeds}"))
-        if blank := [device for device, target_names in settings.sensors.items() if not target_names]:
-            text = f"devices with no unit: {len(blank)}, such as {quote(blank[0])}; name one under sensors"
-            lines.append(Coverage("warning", f"{settings.format}: {text}"))
         if source.decoder.reader.needs_bindings and all(
             each.quantity == IGNORE for each in settings.bindings.values()
         ):
             read = "nothing is read" if settings.bindings else "only tags named like temperature_c are read"
             lines.append(Coverage("warning", f"{settings.format}: no tag is bound, so {read}; add bindings"))
+    for settings in plant.settings.sources:
+        if blank := [device for device, target_names in settings.sensors.items() if not target_names]:
+            text = f"devices with no unit: {len(blank)}, such as {quote(blank[0])}; name one under sensors"
+            lines.append(Coverage("warning", f"{settings.format}: {text}"))
     return lines
 
 
