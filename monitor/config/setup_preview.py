@@ -7,7 +7,14 @@ from typing import Any, NamedTuple
 from monitor.config.bearings import SiteCatalogue
 from monitor.config.load import Plant
 from monitor.config.setup_changes import PART_NUMBER, ListUpload, NewUnit, NewValue, SetupChange, TakeBack
-from monitor.config.setup_limits import LIMITS, excess_words, limits_in_force, makers_limits, value_words
+from monitor.config.setup_limits import (
+    LIMITS,
+    RISE_K,
+    excess_words,
+    limits_in_force,
+    makers_limits,
+    value_words,
+)
 from monitor.config.unit_settings import UnitSettings
 from monitor.engine.unit_config import UnitConfig
 from monitor.model.errors import InputError
@@ -67,7 +74,7 @@ def preview_of(change: SetupChange, old: Plant, new: Plant) -> Preview:
         # What the site's own files bring in is not the page's to refuse.
         is_ours = isinstance(change, ListUpload) or (not isinstance(change, TakeBack) and name == change.unit)
         if is_ours:
-            preview.warnings += _raised_limits(was, unit, catalogue)
+            preview.warnings += (*_raised_limits(was, unit, catalogue), *_warmer_ambient(was, unit))
         if was:
             preview.warnings += _lost_limits(was, unit)
     preview.removed = list(before)
@@ -134,6 +141,18 @@ def _raised_limits(was: _Unit | None, unit: _Unit, catalogue: SiteCatalogue) -> 
             raise InputError(f"{words} That is as good as none. The page allows {value_words(key, most)}.")
         if figure and limit.value > figure.value:
             yield f"{words} {excess_words(key, figure)} The bearing may come to harm before anyone is told."
+
+
+def _warmer_ambient(was: _Unit | None, unit: _Unit) -> Iterator[str]:
+    """A fixed ambient that is too high raises the limit on the rise by as much."""
+    old_c, new_c = was.settings.ambient_c if was else None, unit.settings.ambient_c
+    if new_c is None or (old_c is not None and new_c <= old_c):
+        return
+    if rise := limits_in_force(unit.config).get(RISE_K):
+        yield (
+            f"{unit.config.id}: with an ambient of {new_c:g} °C, the rise over ambient would alert only "
+            f"above {new_c + rise.value:g} °C."
+        )
 
 
 def _check_alert_keys(name: str, old: Mapping[str, Any], new: Mapping[str, Any]) -> None:

@@ -144,6 +144,17 @@ def test_an_upload_says_which_area_it_lacks_and_which_limit_rises_with_a_lost_co
     assert ("in the area 'hall'" in warnings, "1.8 mm/s would rise to 4.5 mm/s" in warnings) == (True, True)
 
 
+def test_an_upload_warns_of_a_fixed_ambient_that_raises_the_limit_on_the_rise(site):
+    def warnings(ambient_c):
+        rows = f"fan,UCP205D1,1450,{ambient_c}\npump,6205,,{ambient_c}\n"
+        return site.upload(f"id,bearing,rpm,ambient_c\n{rows}").warnings
+
+    assert warnings(77) == [
+        "fan: with an ambient of 77 °C, the rise over ambient would alert only above 127 °C."
+    ]
+    assert (warnings(77), warnings(25), len(warnings(30))) == ([], [], 1)
+
+
 def test_the_report_does_not_overwrite_a_list_that_an_upload_stands_in_for(site, tmp_path):
     (own := tmp_path / "own.csv").write_text("id,bearing\nfan,6205\n")
     site.file.write_text("units: own.csv")
